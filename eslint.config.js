@@ -1,0 +1,42 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+/** What each inner layer may import. Every other folder of `src` is outer and may import them all. */
+const layers = {
+  core: [],
+  store: ['core'],
+  view: ['core'],
+  io: ['core'],
+  backends: ['core', 'store', 'view'],
+  engine: ['core', 'store', 'view', 'io', 'backends'],
+};
+const outer = ['live', 'controls', 'tools', 'three', 'analysis', 'scenes', 'viewer'];
+const nodeOnly = ['node', 'convert', 'cli'];
+
+function importRule(folder) {
+  const allowed = layers[folder] ?? [...Object.keys(layers), ...outer];
+  const barred = [...Object.keys(layers), ...outer, ...nodeOnly].filter(
+    (name) => name !== folder && !allowed.includes(name),
+  );
+  const patterns = [
+    { regex: `^(\\.\\./)+(${barred.join('|')})/`, message: 'Imports run one way: see docs/architecture.md.' },
+    { regex: '^node:', message: `Only ${nodeOnly.join(', ')} may import Node's modules.` },
+  ];
+  return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['dist', 'bench/results'] },
+  js.configs.recommended,
+  { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
+  { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: { '@typescript-eslint/no-non-null-assertion': 'error' },
+  },
+  [...Object.keys(layers), ...outer].map(importRule),
+);
