@@ -1,0 +1,67 @@
+import type { Bounds } from '../core/bounds.js';
+import type { PointChunk } from '../core/chunk.js';
+
+/** Where points come from. In Node a string may also be a path. */
+export type Source = string | URL | Request | Blob | ArrayBuffer | Uint8Array | ReadableStream<Uint8Array>;
+
+/** What is known about a data set. Reading its points fills in and corrects the same object. */
+export interface DatasetInfo {
+  /** The name of the format, such as `'las'` or `'laz'`. */
+  format: string;
+  /** Null until known. The header's claim at first; the true count after a full read. */
+  pointCount: number | null;
+  /** Null until known. The header's claim at first; the box around the points after a full read. */
+  bounds: Bounds | null;
+  /** The coordinate reference system, as WKT or as `EPSG:code`; null when the file names none. */
+  crs: string | null;
+  /** Whether x and y are degrees of longitude and latitude. Settled by the time of the first chunk. */
+  geographic: boolean;
+  /** The names in each chunk's `attributes`. */
+  attributes: string[];
+  /** What was wrong or had to be guessed, in plain words. */
+  warnings: string[];
+}
+
+/** How far a read has come. */
+export interface Progress {
+  /** From 0 to 1. It stays 0 until the end when neither total is known. */
+  fraction: number;
+  parsedPoints: number;
+  /** Null while unknown. */
+  totalPoints: number | null;
+  readBytes: number;
+  /** Null while unknown. */
+  totalBytes: number | null;
+}
+
+/** Options of `open`. */
+export interface OpenOptions {
+  /** The format's name. @defaultValue recognised from the content, then from the extension */
+  format?: string;
+  /** The most points in one chunk. */
+  chunkSize?: number;
+  /** Makes every request, for instance to add a token. @defaultValue the global `fetch` */
+  fetch?: typeof fetch;
+  /** Aborts the opening and every later read. */
+  signal?: AbortSignal;
+  /** Called as points are read. */
+  onProgress?: (progress: Progress) => void;
+}
+
+/** Options of {@link Dataset.chunks}. */
+export interface ChunksOptions {
+  /** Only the points in this box. */
+  bounds?: Bounds;
+  signal?: AbortSignal;
+  /** Called before each chunk is handed over. */
+  onProgress?: (progress: Progress) => void;
+}
+
+/** An open file, or several read as one. */
+export interface Dataset {
+  readonly info: DatasetInfo;
+  /** Every point once. Each chunk belongs to the caller. */
+  chunks(options?: ChunksOptions): AsyncIterable<PointChunk>;
+  /** Ends reads in progress and frees the file. */
+  close(): Promise<void>;
+}
