@@ -1,0 +1,142 @@
+import { open, realpath, stat } from 'node:fs/promises';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { extname, join, sep } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { PointloomError } from '../core/errors.js';
+
+/** A file on disk, a folder with what is under it, or text of a given content type. */
+export type Route = { file: string } | { folder: string } | { body: string; type: string };
+
+/** By URL path, not percent-encoded. The path of a folder ends in a slash. */
+export type Routes = Record<string, Route>;
+
+export interface StaticServer {
+  /** `http://127.0.0.1:PORT` */
+  origin: string;
+  close(): Promise<void>;
+}
+
+const CONTENT_TYPES: Record<string, string> = {
+  '.html': 'text/html; charset=utf-8',
+  '.js': 'text/javascript; charset=utf-8',
+  '.mjs': 'text/javascript; charset=utf-8',
+  '.css': 'text/css; charset=utf-8',
+  '.json': 'application/json',
+  '.map': 'application/json',
+  '.wasm': 'application/wasm',
+  '.png': 'image/png',
+  '.svg': 'image/svg+xml',
+};
+
+/** Another name means that some site has pointed its own domain at us. Any port will do: it may be forwarded. */
+const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
+
+function refuse(response: ServerResponse, status: number, reason: string): void {
+  response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${reason}\n`);
+}
+
+/** The file at `path` in `folder`, unless it is hidden or a link leads out of the folder. */
+async function fileInFolder(folder: string, path: string): Promise<string | undefined> {
+  if (path.split(/[/\\]/).some((part) => part.startsWith('.'))) return undefined;
+  const root = await realpath(folder);
+  const file = await realpath(join(root, path === '' || path.endsWith('/') ? `${path}index.html` : path));
+  return file.startsWith(join(root, sep)) ? file : undefined;
+}
+
+async function resolve(routes: Routes, url: string): Promise<Exclude<Route, { folder: string }> | undefined> {
+  const path = decodeURIComponent(url.split('?')[0]);
+  const longestFirst = Object.entries(routes).sort(([a], [b]) => b.length - a.length);
+  for (const [prefix, route] of longestFirst) {
+    if (!('folder' in route)) {
+      if (path !== prefix) continue;
+      return 'body' in route || (await stat(route.file)).isFile() ? route : undefined;
+    }
+    if (!path.startsWith(prefix)) continue;
+    const file = await fileInFolder(route.folder, path.slice(prefix.length));
+    return file && (await stat(file)).isFile() ? { file } : undefined;
+  }
+  return undefined;
+}
+
+/** The inclusive bytes asked for. Null for anything but one well-formed range: HTTP lets a server ignore those. */
+function parseRange(header: string | undefined, size: number): { start: number; end: number } | null {
+  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
+  if (!first && !last) return null;
+  if (!first) return { start: Math.max(0, size - Number(last)), end: size - 1 };
+  if (last && Number(last) < Number(first)) return null;
+  return { start: Number(first), end: Math.min(last ? Number(last) : Infinity, size - 1) };
+}
+
+async function sendFile(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
+  const file = await open(path);
+  try {
+    const { size } = await file.stat();
+    const range = parseRange(request.headers.range, size);
+    if (range && range.start >= size) {
+      response.setHeader('Content-Range', `bytes */${size}`);
+      return refuse(response, 416, 'The range starts past the end of the file.');
+    }
+    const { start, end } = range ?? { start: 0, end: size - 1 };
+    response.writeHead(range ? 206 : 200, {
+      'Content-Type': CONTENT_TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream',
+      'Content-Length': end - start + 1,
+      'Accept-Ranges': 'bytes',
+      ...(range && { 'Content-Range': `bytes ${start}-${end}/${size}` }),
+    });
+    if (request.method === 'HEAD' || size === 0) response.end();
+    else
+      await pipeline(
+        file.createReadStream({ start, end, autoClose: false, highWaterMark: 1 << 20 }),
+        response,
+      );
+  } finally {
+    await file.close();
+  }
+}
+
+async function answer(routes: Routes, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  response.setHeader('Cache-Control', 'no-store');
+  response.setHeader('X-Content-Type-Options', 'nosniff');
+  if (!LOOPBACK_HOST.test(request.headers.host ?? '')) {
+    return refuse(response, 403, 'This server answers only to 127.0.0.1 and localhost.');
+  }
+  if (request.method !== 'GET' && request.method !== 'HEAD') {
+    response.setHeader('Allow', 'GET, HEAD');
+    return refuse(response, 405, 'This server answers only GET and HEAD.');
+  }
+  const found = await resolve(routes, request.url ?? '').catch(() => undefined);
+  if (!found) refuse(response, 404, 'Not found.');
+  else if ('body' in found) response.writeHead(200, { 'Content-Type': found.type }).end(found.body);
+  else await sendFile(request, response, found.file);
+}
+
+/** Serves `routes`, and nothing else, on 127.0.0.1. The default port is any free one. */
+export async function serveStatic(
+  routes: Routes,
+  { port = 0 }: { port?: number } = {},
+): Promise<StaticServer> {
+  const server = createServer((request, response) => {
+    answer(routes, request, response).catch(() => {
+      if (response.headersSent) response.destroy();
+      else refuse(response, 500, 'The file cannot be read.');
+    });
+  });
+  await new Promise<void>((listening, failed) => {
+    server.on('error', (cause: NodeJS.ErrnoException) => {
+      const reason = cause.code === 'EADDRINUSE' ? 'it is in use' : cause.message;
+      failed(
+        new PointloomError('IO', `Cannot listen on port ${port}: ${reason}. Choose another port.`, { cause }),
+      );
+    });
+    server.listen(port, '127.0.0.1', listening);
+  });
+  return {
+    origin: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    close: () =>
+      new Promise((closed) => {
+        server.close(() => closed());
+        server.closeAllConnections();
+      }),
+  };
+}
