@@ -1,0 +1,44 @@
+import { defineBrowserProvider } from '@vitest/browser';
+
+/** Lets Vitest run test files in a Puppeteer browser. `launchers` maps a browser's name to its launch function. */
+export function puppeteer(launchers) {
+  return defineBrowserProvider({
+    name: 'puppeteer',
+    supportedBrowser: Object.keys(launchers),
+    providerFactory: (project) => createProvider(project, launchers[project.config.browser.name]),
+  });
+}
+
+function createProvider(project, launch) {
+  const pages = new Map();
+  let launched;
+  return {
+    name: 'puppeteer',
+    // A tab in the background gets no animation frames.
+    supportsParallelism: false,
+    getCommandsContext: (sessionId) => ({ page: pages.get(sessionId) }),
+    async openPage(sessionId, url) {
+      launched ??= launch({ headless: project.config.browser.headless });
+      await pages.get(sessionId)?.close();
+      const page = await (await launched).newPage();
+      pages.set(sessionId, page);
+      await page.setViewport(project.config.browser.viewport);
+      await page.goto(url, { timeout: 0 });
+    },
+    async close() {
+      const browser = await launched?.catch(() => null);
+      launched = undefined;
+      pages.clear();
+      await browser?.close();
+    },
+  };
+}
+
+/** Commands that tests call through `commands` of 'vitest/browser'. */
+export const commands = {
+  /** What the screen shows of an element, as a base64 PNG. */
+  async captureElement({ page }, selector) {
+    const frame = await (await page.$('iframe[data-vitest-iframe]')).contentFrame();
+    return (await frame.$(selector)).screenshot({ encoding: 'base64' });
+  },
+};
