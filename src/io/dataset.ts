@@ -26,7 +26,10 @@ export interface DatasetInfo {
 export interface Progress {
   /** From 0 to 1. It stays 0 until the end when neither total is known. */
   fraction: number;
+  /** The points read so far, with those that were rejected or lie outside `bounds`. */
   parsedPoints: number;
+  /** The points left out so far because their position is not finite. */
+  rejectedPoints: number;
   /** Null while unknown. */
   totalPoints: number | null;
   readBytes: number;
@@ -38,8 +41,13 @@ export interface Progress {
 export interface OpenOptions {
   /** The format's name. @defaultValue recognised from the content, then from the extension */
   format?: string;
-  /** The most points in one chunk. */
+  /** The most points in one chunk. @defaultValue 250,000 */
   chunkSize?: number;
+  /**
+   * How many bits of each 16-bit colour field the file uses.
+   * @defaultValue `'auto'`: 8 when no value in a sample of the points is above 255
+   */
+  colorDepth?: 'auto' | 8 | 16;
   /** Makes every request, for instance to add a token. @defaultValue the global `fetch` */
   fetch?: typeof fetch;
   /** Aborts the opening and every later read. */

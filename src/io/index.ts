@@ -1,0 +1,4 @@
+export { PointloomError, type ErrorCode } from '../core/errors.js';
+export type { Bounds, Vec3 } from '../core/bounds.js';
+export type { NumericArray, PointChunk } from '../core/chunk.js';
+export type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress, Source } from './dataset.js';

@@ -1,0 +1,30 @@
+// What differs between browsers and Node. `#platform` resolves to this file, or to src/node/platform.ts.
+
+/** An open local file. */
+export interface LocalFile {
+  /** Null for a pipe, which can only be read in order. */
+  size: number | null;
+  /** Fills the start of `target` and returns the count: 0 at the end. A pipe ignores `offset`. */
+  read(target: Uint8Array, offset: number): Promise<number>;
+  close(): Promise<void>;
+}
+
+/** One end of the channel between a worker and its owner. */
+export interface Port {
+  postMessage(message: unknown, transfer: ArrayBuffer[]): void;
+  onmessage: ((event: MessageEvent) => void) | null;
+}
+
+export interface Platform {
+  /** Null where there is no file system. */
+  openFile: ((path: string | URL) => Promise<LocalFile>) | null;
+  coreCount(): number;
+  /** Inside a worker, the way to its owner. */
+  ownerPort(): Port;
+}
+
+export const platform: Platform = {
+  openFile: null,
+  coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
+  ownerPort: () => globalThis as unknown as Port,
+};

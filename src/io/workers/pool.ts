@@ -1,0 +1,157 @@
+import { platform } from '#platform';
+import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../../core/errors.js';
+import { callJob, type JobReply, type JobRequest, type JobTable, type PoolWorker } from './protocol.js';
+
+export interface PoolOptions<Jobs> {
+  /** Makes a module worker from a literal URL of a `NAME.worker.ts`, as vite.config.ts describes. */
+  spawn: () => PoolWorker;
+  /** The same jobs, for the calling thread, where no worker starts. */
+  fallback: () => Jobs | Promise<Jobs>;
+  /** The most workers. @defaultValue one less than the cores, from 2 to 8 */
+  size?: number;
+  /** How long a worker waits for a job before it ends. @defaultValue 5000 */
+  idleMs?: number;
+}
+
+export interface RunOptions {
+  /** Buffers of the input to move instead of copy. */
+  transfer?: ArrayBuffer[];
+  signal?: AbortSignal;
+}
+
+interface Task extends JobRequest, RunOptions {
+  resolve(value: unknown): void;
+  reject(error: unknown): void;
+}
+
+interface Member {
+  worker: PoolWorker;
+  /** No job is sent before the worker says that it has loaded, so one that cannot load loses no input. */
+  ready: boolean;
+  task: Task | null;
+  timer?: ReturnType<typeof setTimeout>;
+}
+
+const START_TIMEOUT_MS = 20_000;
+
+/** Runs named jobs on workers, which start when needed and end when idle. */
+export class Pool<Jobs extends JobTable<Jobs>> {
+  readonly size: number;
+  readonly #options: PoolOptions<Jobs>;
+  readonly #queue: Task[] = [];
+  readonly #members = new Set<Member>();
+  #canSpawn = true;
+  #runningHere = false;
+
+  constructor(options: PoolOptions<Jobs>) {
+    this.#options = options;
+    this.size = options.size ?? Math.min(Math.max(platform.coreCount() - 1, 2), 8);
+  }
+
+  async run<Name extends keyof Jobs & string>(
+    name: Name,
+    input: Parameters<Jobs[Name]>[0],
+    options: RunOptions = {},
+  ): Promise<Awaited<ReturnType<Jobs[Name]>>> {
+    throwIfAborted(options.signal);
+    const result = new Promise((resolve, reject) => {
+      this.#queue.push({ ...options, name, input, resolve, reject });
+    });
+    this.#dispatch();
+    return (await untilAborted(result, options.signal)) as Awaited<ReturnType<Jobs[Name]>>;
+  }
+
+  #nextTask(): Task | undefined {
+    while (this.#queue[0]?.signal?.aborted) this.#queue.shift();
+    return this.#queue.shift();
+  }
+
+  #dispatch(): void {
+    let starting = 0;
+    for (const member of this.#members) {
+      if (!member.ready) starting++;
+      while (member.ready && !member.task && this.#queue.length > 0) this.#sendNext(member);
+    }
+    while (this.#canSpawn && this.#members.size < this.size && starting++ < this.#queue.length) this.#spawn();
+    if (this.#members.size === 0 && this.#queue.length > 0 && !this.#runningHere) void this.#runHere();
+  }
+
+  #sendNext(member: Member): void {
+    const task = this.#nextTask();
+    if (!task) return;
+    try {
+      member.worker.postMessage({ name: task.name, input: task.input }, task.transfer ?? []);
+    } catch (error) {
+      return task.reject(toPointloomError(error, 'INVALID_ARGUMENT', 'Cannot send the data to a worker'));
+    }
+    clearTimeout(member.timer);
+    member.task = task;
+    member.worker.ref?.();
+  }
+
+  #spawn(): void {
+    let worker: PoolWorker;
+    try {
+      worker = this.#options.spawn();
+    } catch {
+      this.#canSpawn = false;
+      return;
+    }
+    const member: Member = { worker, ready: false, task: null };
+    member.timer = setTimeout(() => this.#lose(member, 'it did not start'), START_TIMEOUT_MS);
+    worker.onmessage = (event) => this.#receive(member, event.data as JobReply);
+    worker.onerror = (event) => {
+      event.preventDefault?.();
+      this.#lose(member, event.message);
+    };
+    this.#members.add(member);
+  }
+
+  #receive(member: Member, reply: JobReply): void {
+    if (reply.kind === 'result') member.task?.resolve(reply.value);
+    if (reply.kind === 'error') {
+      const { code, message } = reply;
+      member.task?.reject(code ? new PointloomError(code, message) : new Error(message));
+    }
+    member.ready = true;
+    member.task = null;
+    member.worker.unref?.();
+    clearTimeout(member.timer);
+    member.timer = setTimeout(() => this.#remove(member), this.#options.idleMs ?? 5000);
+    member.timer.unref?.();
+    this.#dispatch();
+  }
+
+  #lose(member: Member, reason: string): void {
+    if (!member.ready) this.#canSpawn = false;
+    const message = `A worker stopped in the middle of a job: ${reason}. Free some memory and try again.`;
+    member.task?.reject(new PointloomError('IO', message));
+    this.#remove(member);
+    this.#dispatch();
+  }
+
+  #remove(member: Member): void {
+    clearTimeout(member.timer);
+    member.worker.onmessage = member.worker.onerror = null;
+    member.worker.terminate();
+    this.#members.delete(member);
+  }
+
+  async #runHere(): Promise<void> {
+    this.#runningHere = true;
+    for (let task; (task = this.#nextTask());) {
+      try {
+        task.resolve(await callJob<Jobs>(await this.#options.fallback(), task));
+      } catch (error) {
+        task.reject(error);
+      }
+      // Lets the page draw and take input between jobs.
+      if (this.#queue.length > 0) await new Promise((resume) => setTimeout(resume));
+    }
+    this.#runningHere = false;
+  }
+}
+
+export function createPool<Jobs extends JobTable<Jobs>>(options: PoolOptions<Jobs>): Pool<Jobs> {
+  return new Pool(options);
+}

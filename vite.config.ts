@@ -1,0 +1,75 @@
+// The library is built twice into one flat folder: for browsers, then (`--mode node`) for Node.
+
+import { existsSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { defineConfig, type Plugin } from 'vite';
+
+/** Built for both: `dist/NAME.js` for browsers and `dist/NAME.node.js` for Node. */
+const sharedEntries = {
+  index: 'src/index.ts',
+  io: 'src/io/index.ts',
+  controls: 'src/controls/index.ts',
+};
+
+/** Built for Node alone, as `dist/NAME.js`. */
+const nodeEntries = {
+  node: 'src/node/index.ts',
+  cli: 'src/cli/main.ts',
+};
+
+const fromRoot = (path: string) => resolve(import.meta.dirname, path);
+
+/**
+ * Makes an entry of every `NAME.worker.ts` that the source starts with
+ * `new Worker(new URL('./NAME.worker.ts', import.meta.url), { type: 'module' })`, and leaves that form in
+ * the output: it is the one that browsers, Vite and webpack all follow. Vite's own handling rewrites it.
+ */
+function workerEntries(forNode: boolean): Plugin {
+  return {
+    name: 'pointloom:worker-entries',
+    apply: 'build',
+    enforce: 'pre',
+    transform(source, id) {
+      const code = source.replace(/new URL\('(\.[^']*\.worker)\.[jt]s', import\.meta\.url\)/g, (_, path) => {
+        const fileName = `${basename(path)}${forNode ? '.node' : ''}.js`;
+        this.emitFile({ type: 'chunk', id: resolve(dirname(id), `${path}.ts`), fileName });
+        return `__workerUrl__("${fileName}")`;
+      });
+      if (code === source) return null;
+      const adapter = JSON.stringify(fromRoot('src/node/platform-worker.ts'));
+      return forNode ? `${code}\nimport { NodeWorker as Worker } from ${adapter};` : code;
+    },
+    renderChunk: (code) =>
+      code.replace(/__workerUrl__\("([^"]+)"\)/g, (_, name) => `new URL('./${name}', import.meta.url)`),
+  };
+}
+
+export default defineConfig(({ mode }) => {
+  const forNode = mode === 'node';
+  const suffix = forNode ? '.node' : '';
+  const entries = [
+    ...Object.entries(sharedEntries).map(([name, path]) => [name + suffix, path]),
+    ...(forNode ? Object.entries(nodeEntries) : []),
+  ].filter(([, path]) => existsSync(fromRoot(path)));
+
+  return {
+    plugins: [workerEntries(forNode)],
+    publicDir: false,
+    ssr: { noExternal: ['gl-matrix', 'laz-perf'] },
+    build: {
+      ssr: forNode,
+      target: 'es2022',
+      minify: false,
+      emptyOutDir: !forNode,
+      reportCompressedSize: false,
+      license: !forNode && { fileName: 'THIRD-PARTY.md' },
+      lib: {
+        entry: Object.fromEntries(entries.map(([name, path]) => [name, fromRoot(path)])),
+        formats: ['es'],
+      },
+      rolldownOptions: {
+        output: { entryFileNames: '[name].js', chunkFileNames: `[name]-[hash]${suffix}.js` },
+      },
+    },
+  };
+});
