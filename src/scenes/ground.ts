@@ -59,14 +59,17 @@ export class Ground {
     const sun = this.sun.at(x, y);
     const toStreet = this.toStreet.at(x, y);
     const toWater = this.toRiver.at(x, y) - RIVER_HALF_WIDTH;
-    if (toStreet < PAVEMENT_EDGE) {
+    const onStreet = toStreet < PAVEMENT_EDGE;
+    const onBridge = onStreet && toWater < 6;
+    if (onStreet) {
       const onCentreLine = toStreet < 0.3 && (x + y + 600) % 6 < 3;
       returns.paint(toStreet > STREET_HALF_WIDTH || onCentreLine ? PAVING : ASPHALT);
-      if (toWater > 6) returns.add(x, y, z, ROAD, sun);
-      else returns.add(x, y, streetHeight(x, y) + 1.5 * smoothStep(6, -10, toWater), BRIDGE, LEVEL_SUN);
-    } else if (toWater < 0) {
+      if (!onBridge) return returns.add(x, y, z, ROAD, sun);
+      returns.add(x, y, streetHeight(x, y) + 1.5 * smoothStep(6, -10, toWater), BRIDGE, LEVEL_SUN);
+    }
+    if (toWater < 0) {
       returns.paint(DEEP, 0.9 + 0.2 * this.dryness.at(x, y)).tint(SHALLOW, smoothStep(-6, 0, toWater));
-      returns.add(x, y, 0, WATER, LEVEL_SUN);
+      returns.add(x, y, 0, WATER, onBridge ? 0 : LEVEL_SUN);
     } else if (x > -90 && x < 15 && y > -15 && y < 70 && isInSquare(x, y)) {
       returns.paint(PAVING, 0.92 + 0.1 * hash(Math.floor(x / 2), Math.floor(y / 2))).add(x, y, z, ROAD, sun);
     } else {
@@ -77,7 +80,7 @@ export class Ground {
       }
       returns.paint(GRASS).tint(DRY_GRASS, this.dryness.at(x, y)).tint(FOREST_FLOOR, wood);
       if (toWater < 2.5) returns.tint(SAND, 1 - toWater / 2.5);
-      returns.add(x, y, z, SOIL, sun);
+      returns.add(x, y, z, SOIL, onBridge ? 0 : sun);
     }
   }
 
