@@ -1,0 +1,1 @@
+export { orbit, type Controls, type OrbitOptions } from './orbit.js';
