@@ -19,6 +19,8 @@ export interface Platform {
   /** Null where there is no file system. */
   openFile: ((path: string | URL) => Promise<LocalFile>) | null;
   coreCount(): number;
+  /** Node prints a warning when more than ten things wait on one signal. */
+  allowManyListeners(signal: AbortSignal): void;
   /** Inside a worker, the way to its owner. */
   ownerPort(): Port;
 }
@@ -26,5 +28,6 @@ export interface Platform {
 export const platform: Platform = {
   openFile: null,
   coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
+  allowManyListeners: () => {},
   ownerPort: () => globalThis as unknown as Port,
 };

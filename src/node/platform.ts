@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { open } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { parentPort } from 'node:worker_threads';
@@ -40,6 +41,7 @@ async function openFile(path: string | URL): Promise<LocalFile> {
 export const platform: Platform = {
   openFile,
   coreCount: availableParallelism,
+  allowManyListeners: (signal) => setMaxListeners(0, signal),
   // Node's MessagePort has the web's `onmessage`, though its types leave it out.
   ownerPort: () => parentPort as unknown as Port,
 };

@@ -1,0 +1,95 @@
+import { PointloomError, throwIfAborted, toPointloomError } from '../../core/errors.js';
+import type { LocalFile } from '../platform.js';
+import { SequentialSource } from './sequential.js';
+import type { Bytes, OwnedSource } from './source.js';
+
+const PIECE_BYTES = 1 << 20;
+
+/** A source of known size, from a function that is only asked for bytes inside it. */
+function slicedSource(
+  name: string,
+  size: number,
+  slice: (start: number, end: number) => Bytes | Promise<Bytes>,
+): OwnedSource {
+  const read: OwnedSource['read'] = async (offset, length, signal) => {
+    throwIfAborted(signal);
+    const end = Math.min(offset + length, size);
+    return end > offset ? slice(offset, end) : new Uint8Array();
+  };
+  return {
+    name,
+    size,
+    seekable: true,
+    read,
+    async *stream({ start = 0, pieceBytes = PIECE_BYTES, signal } = {}) {
+      for (let at = start; at < size; at += pieceBytes) yield await read(at, pieceBytes, signal);
+    },
+    rest: async () => {},
+    close: async () => {},
+  };
+}
+
+/** Takes `bytes` over. */
+export function memorySource(bytes: Bytes): OwnedSource {
+  return {
+    ...slicedSource('the data', bytes.length, (start, end) => bytes.slice(start, end)),
+    close() {
+      bytes = new Uint8Array();
+      return Promise.resolve();
+    },
+  };
+}
+
+export function blobSource(blob: Blob): OwnedSource {
+  const name = (blob as Partial<File>).name || 'the blob';
+  return slicedSource(name, blob.size, async (start, end) => {
+    try {
+      return new Uint8Array(await blob.slice(start, end).arrayBuffer());
+    } catch (error) {
+      throw toPointloomError(error, 'IO', `Cannot read ${name}, which may be a folder or may have changed`);
+    }
+  });
+}
+
+function pipeSource(name: string, pipe: LocalFile): OwnedSource {
+  const stream = new ReadableStream<Uint8Array>({
+    async pull(controller) {
+      const piece = new Uint8Array(1 << 16);
+      const length = await pipe.read(piece, 0);
+      if (length > 0) return controller.enqueue(piece.subarray(0, length));
+      await pipe.close();
+      controller.close();
+    },
+    cancel: () => pipe.close(),
+  });
+  return new SequentialSource({ name, stream });
+}
+
+export async function fileSource(name: string, openFile: () => Promise<LocalFile>): Promise<OwnedSource> {
+  const first = await openFile();
+  if (first.size === null) return pipeSource(name, first);
+  let opened: Promise<LocalFile> | null = Promise.resolve(first);
+  let closed = false;
+
+  const source = slicedSource(name, first.size, async (start, end) => {
+    if (closed) throw new PointloomError('DISPOSED', `${name} is closed. Open it again.`);
+    const file = await (opened ??= openFile());
+    const bytes = new Uint8Array(end - start);
+    for (let filled = 0; filled < bytes.length;) {
+      const length = await file.read(bytes.subarray(filled), start + filled);
+      if (length === 0) return bytes.slice(0, filled);
+      filled += length;
+    }
+    return bytes;
+  });
+  const rest = async () => {
+    const file = opened;
+    opened = null;
+    await (await file?.catch(() => null))?.close();
+  };
+  const close = () => {
+    closed = true;
+    return rest();
+  };
+  return { ...source, rest, close };
+}

@@ -1,0 +1,35 @@
+/** Options of {@link ByteSource.stream}. */
+export interface StreamBytesOptions {
+  /** The offset of the first byte. @defaultValue 0 */
+  start?: number;
+  /** The length of every piece but the last. @defaultValue whatever has arrived */
+  pieceBytes?: number;
+  signal?: AbortSignal;
+}
+
+/** The bytes of one file, wherever they are. Every array that it hands out belongs to the caller. */
+export interface ByteSource {
+  /** The file's name, path or URL for messages, without a query or a password. */
+  readonly name: string;
+  /** Null while unknown. Exact when `seekable`; otherwise only a hint. */
+  readonly size: number | null;
+  /** Whether `read` is cheap at any offset. Otherwise it keeps all earlier bytes in memory, up to 256 MiB. */
+  readonly seekable: boolean;
+  /** `length` bytes from `offset`, or fewer where the file ends. */
+  read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array<ArrayBuffer>>;
+  /** The bytes in order, to the end of the file, in bounded memory. */
+  stream(options?: StreamBytesOptions): AsyncIterable<Uint8Array<ArrayBuffer>>;
+}
+
+export type Bytes = Uint8Array<ArrayBuffer>;
+
+/** A byte source as its owner sees it. */
+export interface OwnedSource extends ByteSource {
+  /** Gives up a handle or a connection that can be had again at the next read. */
+  rest(): Promise<void>;
+  close(): Promise<void>;
+}
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+}

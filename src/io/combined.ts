@@ -1,0 +1,138 @@
+import { platform } from '#platform';
+import type { Bounds } from '../core/bounds.js';
+import { checkObject, checkVec3, invalid } from '../core/check.js';
+import { countOf, filterPoints, sliceChunk, type PointChunk } from '../core/chunk.js';
+import { PointloomError, throwIfAborted } from '../core/errors.js';
+import type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress } from './dataset.js';
+import { mergeInfo, sumOf } from './info.js';
+import type { Part } from './part.js';
+
+export function checkCallbacks({ signal, onProgress }: ChunksOptions): void {
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
+    throw invalid('signal', 'an AbortSignal', signal);
+  }
+  if (onProgress !== undefined && typeof onProgress !== 'function') {
+    throw invalid('onProgress', 'a function', onProgress);
+  }
+}
+
+function checkBounds(bounds: Bounds): Bounds {
+  checkObject('bounds', bounds, ['min', 'max']);
+  const min = checkVec3('bounds.min', bounds.min);
+  const max = checkVec3('bounds.max', bounds.max);
+  if (min.some((low, axis) => low > max[axis])) throw invalid('bounds.max', 'at least bounds.min', max);
+  return { min, max };
+}
+
+function pointsInside(chunk: PointChunk, { min, max }: Bounds): PointChunk {
+  const { positions, origin = [0, 0, 0] } = chunk;
+  const within = (index: number, axis: number) => {
+    const value = origin[axis] + positions[3 * index + axis];
+    return value >= min[axis] && value <= max[axis];
+  };
+  return filterPoints(chunk, (i) => within(i, 0) && within(i, 1) && within(i, 2));
+}
+
+function* split(chunk: PointChunk, chunkSize: number): Generator<PointChunk> {
+  const count = countOf(chunk);
+  for (let start = 0; start < count; start += chunkSize) {
+    yield count <= chunkSize ? chunk : sliceChunk(chunk, start, Math.min(start + chunkSize, count));
+  }
+}
+
+type Settings = OpenOptions & { chunkSize: number };
+
+/** The data set that `open` returns: its files one after another, with what every format shares. */
+export class CombinedDataset implements Dataset {
+  readonly info: DatasetInfo;
+  readonly #parts: readonly Part[];
+  readonly #settings: Settings;
+  readonly #reads = new Set<AbortController>();
+  #closing: Promise<unknown> | null = null;
+
+  constructor(parts: readonly Part[], settings: Settings) {
+    this.#parts = parts;
+    this.#settings = settings;
+    this.info = parts.length === 1 ? parts[0].info : { ...parts[0].info, warnings: [] };
+    this.#refreshInfo();
+  }
+
+  chunks(options: ChunksOptions = {}): AsyncIterable<PointChunk> {
+    checkCallbacks(checkObject('options', options, ['bounds', 'signal', 'onProgress']));
+    const bounds = options.bounds === undefined ? undefined : checkBounds(options.bounds);
+    return this.#guardedRead({ ...options, bounds });
+  }
+
+  async close(): Promise<void> {
+    for (const read of this.#reads) read.abort();
+    await (this.#closing ??= Promise.all(this.#parts.map((part) => part.close())));
+  }
+
+  #refreshInfo(): void {
+    if (this.#parts.length > 1) mergeInfo(this.info, this.#parts);
+  }
+
+  /** Gives the read one signal, which fires on either abort, on `close`, and when the caller stops early. */
+  async *#guardedRead(options: ChunksOptions): AsyncGenerator<PointChunk> {
+    const signals = [this.#settings.signal, options.signal];
+    const read = new AbortController();
+    platform.allowManyListeners(read.signal);
+    const abort = () => read.abort();
+    const throwIfEnded = () => {
+      signals.forEach(throwIfAborted);
+      if (this.#closing)
+        throw new PointloomError('DISPOSED', 'The data set is closed. Open it again to read it.');
+    };
+    throwIfEnded();
+    this.#reads.add(read);
+    for (const signal of signals) signal?.addEventListener('abort', abort);
+    try {
+      for await (const chunk of this.#read(options, read.signal)) {
+        throwIfEnded();
+        yield chunk;
+        throwIfEnded();
+      }
+    } catch (error) {
+      throwIfEnded();
+      throw error;
+    } finally {
+      abort();
+      this.#reads.delete(read);
+      for (const signal of signals) signal?.removeEventListener('abort', abort);
+    }
+  }
+
+  async *#read({ bounds, onProgress }: ChunksOptions, signal: AbortSignal): AsyncGenerator<PointChunk> {
+    const tally = { fraction: 0, parsedPoints: 0, rejectedPoints: 0, readBytes: 0 };
+    const report = (totalPoints: number | null) => {
+      const totalBytes = sumOf(this.#parts.map((part) => part.totalBytes));
+      const byBytes = totalBytes ? tally.readBytes / totalBytes : 0;
+      const fraction = totalPoints ? tally.parsedPoints / totalPoints : byBytes;
+      tally.fraction = Math.min(Math.max(fraction, tally.fraction), 1);
+      const progress: Progress = { ...tally, totalPoints, totalBytes };
+      this.#settings.onProgress?.(progress);
+      onProgress?.(progress);
+    };
+
+    for (const part of this.#parts) {
+      const earlierBytes = tally.readBytes;
+      for await (const { points, rejectedPoints } of part.read(signal, bounds)) {
+        tally.parsedPoints += rejectedPoints;
+        tally.rejectedPoints += rejectedPoints;
+        tally.readBytes = earlierBytes + part.readBytes;
+        this.#refreshInfo();
+        for (const piece of split(points, this.#settings.chunkSize)) {
+          tally.parsedPoints += countOf(piece);
+          report(this.info.pointCount);
+          const inside = bounds ? pointsInside(piece, bounds) : piece;
+          if (countOf(inside) > 0) yield inside;
+        }
+      }
+      tally.readBytes = earlierBytes + (part.totalBytes ?? part.readBytes);
+      this.#refreshInfo();
+      if (this.#parts.length > 1 && this.#reads.size === 1) await part.rest();
+    }
+    tally.fraction = 1;
+    report(bounds ? this.info.pointCount : tally.parsedPoints);
+  }
+}

@@ -1,0 +1,50 @@
+import { viewOf } from '../../bytes/source.js';
+import { textOf, type Vlr } from './vlrs.js';
+
+export interface Crs {
+  crs: string | null;
+  geographic: boolean;
+  warning?: string;
+}
+
+// Keys and values of GeoTIFF 1.1.
+const MODEL_TYPE_KEY = 1024;
+const GEODETIC_CRS_KEY = 2048;
+const PROJECTED_CRS_KEY = 3072;
+const PROJECTION_KEYS = [PROJECTED_CRS_KEY, 3074, 3075];
+const MODEL_PROJECTED = 1;
+const MODEL_GEOGRAPHIC = 2;
+const USER_DEFINED = 32767;
+
+/** The first horizontal system decides: a projected one holds the geographic one that it is based on. */
+export function isGeographicWkt(wkt: string): boolean {
+  const horizontal = /\b(PROJ|PROJECTED|GEOG|GEOGRAPHIC|GEOD|GEODETIC|GEOC|LOCAL_|ENG)CR?S\s*[[(]/i;
+  const kind = horizontal.exec(wkt)?.[1].toUpperCase() ?? '';
+  return kind.startsWith('GEOG') || (kind.startsWith('GEOD') && /\bCS\s*[[(]\s*ellipsoidal/i.test(wkt));
+}
+
+function fromGeoKeys(directory: Uint8Array): Crs {
+  const view = viewOf(directory);
+  const keys = new Map<number, number>();
+  // After a header of the same size, each entry is: key, where the value is (0 for here), count, value.
+  for (let at = 8; at + 8 <= directory.length; at += 8) {
+    if (view.getUint16(at + 2, true) === 0) keys.set(view.getUint16(at, true), view.getUint16(at + 6, true));
+  }
+  const model = keys.get(MODEL_TYPE_KEY);
+  const projected = model === MODEL_PROJECTED || PROJECTION_KEYS.some((key) => keys.get(key));
+  const geographic = model ? model === MODEL_GEOGRAPHIC : !projected && Boolean(keys.get(GEODETIC_CRS_KEY));
+  const code = keys.get(projected && !geographic ? PROJECTED_CRS_KEY : GEODETIC_CRS_KEY);
+  if (code && code < USER_DEFINED) return { crs: `EPSG:${code}`, geographic };
+  const warning =
+    'The coordinate system is a custom one in GeoTIFF keys, with no EPSG code, so it is not reported.';
+  return { crs: null, geographic, warning: code ? warning : undefined };
+}
+
+/** WKT wins over GeoTIFF keys, and a later record over an earlier one. */
+export function crsOf(vlrs: readonly Vlr[]): Crs {
+  const texts = vlrs.filter(({ kind }) => kind === 'wkt').map(({ data }) => textOf(data));
+  const wkt = texts.findLast((text) => /^\w+\s*[[(]/.test(text));
+  if (wkt) return { crs: wkt, geographic: isGeographicWkt(wkt) };
+  const geoKeys = vlrs.findLast(({ kind }) => kind === 'geoKeys');
+  return geoKeys ? fromGeoKeys(geoKeys.data) : { crs: null, geographic: false };
+}

@@ -1,0 +1,106 @@
+// Extra bytes: fields after the standard ones, which 192-byte descriptors in a VLR name and type.
+
+import type { NumericArray } from '../../../core/chunk.js';
+import { viewOf } from '../../bytes/source.js';
+import { textOf } from './vlrs.js';
+
+export interface ExtraField {
+  name: string;
+  /** The offset in the record. */
+  at: number;
+  /** An index into `TYPES`. */
+  type: number;
+  scale: number;
+  offset: number;
+}
+
+interface FieldType {
+  bytes: number;
+  Column: new (length: number) => NumericArray;
+  get: (view: DataView, at: number) => number;
+}
+
+const high = (word: number) => word * 2 ** 32;
+
+/** In the order of the specification's data types 1 to 10. */
+const TYPES: readonly FieldType[] = [
+  { bytes: 1, Column: Uint8Array, get: (view, at) => view.getUint8(at) },
+  { bytes: 1, Column: Int8Array, get: (view, at) => view.getInt8(at) },
+  { bytes: 2, Column: Uint16Array, get: (view, at) => view.getUint16(at, true) },
+  { bytes: 2, Column: Int16Array, get: (view, at) => view.getInt16(at, true) },
+  { bytes: 4, Column: Uint32Array, get: (view, at) => view.getUint32(at, true) },
+  { bytes: 4, Column: Int32Array, get: (view, at) => view.getInt32(at, true) },
+  {
+    bytes: 8,
+    Column: Float64Array,
+    get: (view, at) => view.getUint32(at, true) + high(view.getUint32(at + 4, true)),
+  },
+  {
+    bytes: 8,
+    Column: Float64Array,
+    get: (view, at) => view.getUint32(at, true) + high(view.getInt32(at + 4, true)),
+  },
+  { bytes: 4, Column: Float32Array, get: (view, at) => view.getFloat32(at, true) },
+  { bytes: 8, Column: Float64Array, get: (view, at) => view.getFloat64(at, true) },
+];
+
+const DESCRIPTOR_BYTES = 192;
+const HAS_SCALE = 8;
+const HAS_OFFSET = 16;
+/** Types 11 to 30, now deprecated, are pairs and then triples of the first ten. */
+const LAST_DATA_TYPE = 30;
+
+function claimName(wanted: string, taken: Set<string>): string {
+  let name = wanted;
+  for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}_${suffix}`;
+  taken.add(name);
+  return name;
+}
+
+/** The fields that the descriptors lay out from byte `start` of a record, as far as they fit before `end`. */
+export function parseExtraFields(
+  descriptorLists: readonly Uint8Array[],
+  record: { start: number; end: number; standardNames: readonly string[] },
+): { fields: ExtraField[]; undescribedBytes: number } {
+  const fields: ExtraField[] = [];
+  const taken = new Set([...record.standardNames, '__proto__']);
+  let at = record.start;
+  const result = () => ({ fields, undescribedBytes: record.end - at });
+
+  for (const list of descriptorLists) {
+    for (let from = 0; from + DESCRIPTOR_BYTES <= list.length; from += DESCRIPTOR_BYTES) {
+      const descriptor = list.subarray(from, from + DESCRIPTOR_BYTES);
+      const [dataType, options] = descriptor.subarray(2, 4);
+      if (dataType > LAST_DATA_TYPE) return result();
+      // Type 0 is opaque bytes, counted in `options`. They come out one by one.
+      const opaque = dataType === 0;
+      const type = opaque ? 0 : (dataType - 1) % TYPES.length;
+      const width = opaque ? options : Math.ceil(dataType / TYPES.length);
+      if (at + width * TYPES[type].bytes > record.end) return result();
+
+      const name = textOf(descriptor.subarray(4, 36)) || 'extra';
+      const number = (flag: number, offset: number) =>
+        !opaque && options & flag ? viewOf(descriptor).getFloat64(offset, true) : 0;
+      for (let k = 0; k < width; k++, at += TYPES[type].bytes) {
+        fields.push({
+          name: claimName(width > 1 ? `${name}[${k}]` : name, taken),
+          at,
+          type,
+          scale: number(HAS_SCALE, 112 + 8 * k) || 1,
+          offset: number(HAS_OFFSET, 136 + 8 * k),
+        });
+      }
+    }
+  }
+  return result();
+}
+
+export function decodeExtraField(records: DataView, recordBytes: number, field: ExtraField): NumericArray {
+  const { scale, offset } = field;
+  const { Column, get } = TYPES[field.type];
+  const count = records.byteLength / recordBytes;
+  const column = scale === 1 && offset === 0 ? new Column(count) : new Float64Array(count);
+  for (let i = 0, at = field.at; i < count; i++, at += recordBytes)
+    column[i] = get(records, at) * scale + offset;
+  return column;
+}

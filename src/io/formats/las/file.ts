@@ -1,0 +1,73 @@
+// Everything in a LAS or LAZ file but its points.
+
+import type { ByteSource } from '../../bytes/source.js';
+import type { DatasetInfo } from '../../dataset.js';
+import { warn } from '../../info.js';
+import { crsOf } from './crs.js';
+import { parseExtraFields } from './extra-bytes.js';
+import { HEADER_BYTES_1_4, parseHeader, type Header } from './header.js';
+import { POINT_FORMATS } from './point-formats.js';
+import { attributeNames, type Layout } from './records.js';
+import { readEvlrs, readVlrs, type Vlr } from './vlrs.js';
+
+export interface LasFile {
+  bytes: ByteSource;
+  header: Header;
+  vlrs: Vlr[];
+  layout: Layout;
+  info: DatasetInfo;
+}
+
+/** How much of a source without ranges is held back to reach the records after its points. */
+const MAX_BYTES_BEFORE_EVLRS = 16 << 20;
+
+async function readAllVlrs(bytes: ByteSource, header: Header, signal?: AbortSignal) {
+  const { vlrs, whole } = await readVlrs(bytes, header, signal);
+  const warnings = whole
+    ? []
+    : ['The header counts more VLRs than fit before the points. The rest are ignored.'];
+  if (header.evlrCount === 0) return { vlrs, warnings };
+
+  if (bytes.seekable || header.evlrOffset <= MAX_BYTES_BEFORE_EVLRS) {
+    const extended = await readEvlrs(bytes, header, signal);
+    vlrs.push(...extended.vlrs);
+    if (!extended.whole) warnings.push('Some of the records after the points (EVLRs) could not be read.');
+  } else if (crsOf(vlrs).crs === null) {
+    warnings.push(
+      'The records after the points (EVLRs) may name a coordinate system, but are out of reach. Use a file, or a server that answers range requests.',
+    );
+  }
+  return { vlrs, warnings };
+}
+
+export async function readLasFile(bytes: ByteSource, signal?: AbortSignal): Promise<LasFile> {
+  const header = parseHeader(await bytes.read(0, HEADER_BYTES_1_4, signal), bytes.name);
+  const { vlrs, warnings } = await readAllVlrs(bytes, header, signal);
+  const { pointFormat, recordBytes, scale, offset } = header;
+
+  const standard: Layout = { pointFormat, recordBytes, scale, offset, extraFields: [] };
+  const { fields, undescribedBytes } = parseExtraFields(
+    vlrs.filter(({ kind }) => kind === 'extraBytes').map(({ data }) => data),
+    { start: POINT_FORMATS[pointFormat].bytes, end: recordBytes, standardNames: attributeNames(standard) },
+  );
+  const layout = { ...standard, extraFields: fields };
+  const { crs, geographic, warning } = crsOf(vlrs);
+
+  const info: DatasetInfo = {
+    format: header.compressed ? 'laz' : 'las',
+    pointCount: header.pointCount,
+    bounds: header.bounds,
+    crs,
+    geographic,
+    attributes: attributeNames(layout),
+    warnings,
+  };
+  if (warning) warn(info, warning);
+  if (undescribedBytes > 0) {
+    warn(
+      info,
+      `Each point has ${undescribedBytes} extra bytes that the file does not describe. They are not read.`,
+    );
+  }
+  return { bytes, header, vlrs, layout, info };
+}

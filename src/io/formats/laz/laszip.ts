@@ -1,0 +1,82 @@
+// The LASzip VLR, which says how the points were compressed. laz-perf crashes or returns wrong values on anything
+// but what it expects, so all else is refused here.
+
+import { PointloomError } from '../../../core/errors.js';
+import { viewOf } from '../../bytes/source.js';
+import type { LasFile } from '../las/file.js';
+import { malformed } from '../las/header.js';
+import { FIRST_EXTENDED_FORMAT, POINT_FORMATS } from '../las/point-formats.js';
+
+export interface Compression {
+  /** The points in every chunk but the last; null when chunks vary. */
+  chunkPoints: number | null;
+  /** Formats 6 and up store each field of a chunk as a layer. 0 for the older formats, stored point by point. */
+  layerCount: number;
+  needsOneChannel: boolean;
+}
+
+const ITEMS_START = 34;
+const ITEM_BYTES = 6;
+const VARIABLE_CHUNKS = 0xffffffff;
+const [UNCHUNKED, POINTWISE, LAYERED] = [1, 2, 3];
+const [POINTWISE_EXTRA_ITEM, LAYERED_EXTRA_ITEM] = [0, 14];
+
+/** For each point format that laz-perf decodes: the types of its items, and its layers. */
+const DECODABLE: Record<number, { items: number[]; layers: number } | undefined> = {
+  0: { items: [6], layers: 0 },
+  1: { items: [6, 7], layers: 0 },
+  2: { items: [6, 8], layers: 0 },
+  3: { items: [6, 7, 8], layers: 0 },
+  6: { items: [10], layers: 9 },
+  7: { items: [10, 11], layers: 10 },
+  8: { items: [10, 12], layers: 11 },
+};
+
+export function unsupported(name: string, feature: string): PointloomError {
+  const message = `${name} is LAZ with ${feature}, which cannot be decoded here. Decompress it to LAS, for instance with \`laszip -i in.laz -o out.las\`.`;
+  return new PointloomError('UNSUPPORTED_FORMAT', message);
+}
+
+export function compressionOf({ bytes: { name }, header, vlrs }: LasFile): Compression {
+  const data = vlrs.find(({ kind }) => kind === 'laszip')?.data;
+  if (!data) throw malformed(name, 'it is marked as compressed, but has no LASzip record');
+  const view = viewOf(data);
+  const itemCount = data.length < ITEMS_START ? Infinity : view.getUint16(32, true);
+  if (data.length < ITEMS_START + itemCount * ITEM_BYTES)
+    throw malformed(name, 'its LASzip record is too short');
+  const itemField = (offset: number) =>
+    Array.from({ length: itemCount }, (_, i) => view.getUint16(ITEMS_START + i * ITEM_BYTES + offset, true));
+  const [types, sizes, versions] = [0, 2, 4].map(itemField);
+
+  const { pointFormat, recordBytes } = header;
+  const compressor = view.getUint16(0, true);
+  const layered = pointFormat >= FIRST_EXTENDED_FORMAT;
+  const decodable = DECODABLE[pointFormat];
+  if (!decodable) throw unsupported(name, `waveform packets (point format ${pointFormat})`);
+  if (compressor === UNCHUNKED) throw unsupported(name, 'the unchunked compression of LASzip 1.x');
+  if (compressor !== (layered ? LAYERED : POINTWISE) || view.getUint16(2, true) !== 0) {
+    throw unsupported(
+      name,
+      `compressor ${compressor} and coder ${view.getUint16(2, true)} on format ${pointFormat}`,
+    );
+  }
+  const oddVersion = versions.find((version) => !(layered ? [3, 4] : [2]).includes(version));
+  if (oddVersion !== undefined) throw unsupported(name, `version ${oddVersion} items`);
+
+  const extraBytes = recordBytes - POINT_FORMATS[pointFormat].bytes;
+  const extraItems = extraBytes > 0 ? [layered ? LAYERED_EXTRA_ITEM : POINTWISE_EXTRA_ITEM] : [];
+  const itemBytes = sizes.reduce((sum, size) => sum + size, 0);
+  if (itemBytes !== recordBytes || types.join() !== [...decodable.items, ...extraItems].join()) {
+    throw malformed(
+      name,
+      `its LASzip record does not fit ${recordBytes}-byte points of format ${pointFormat}`,
+    );
+  }
+  const chunkPoints = view.getUint32(12, true);
+  if (chunkPoints === 0) throw malformed(name, 'its LASzip record gives chunks no points');
+  return {
+    chunkPoints: chunkPoints === VARIABLE_CHUNKS ? null : chunkPoints,
+    layerCount: layered ? decodable.layers + extraBytes : 0,
+    needsOneChannel: versions.includes(4),
+  };
+}

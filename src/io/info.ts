@@ -1,0 +1,68 @@
+import { unionBounds, type Bounds } from '../core/bounds.js';
+import type { DatasetInfo } from './dataset.js';
+
+/** Adds a warning once, however often the file is read. */
+export function warn(info: Pick<DatasetInfo, 'warnings'>, message: string): void {
+  if (!info.warnings.includes(message)) info.warnings.push(message);
+}
+
+export function formatCount(count: number): string {
+  return count.toLocaleString('en-US');
+}
+
+/** Null when any term is. */
+export function sumOf(terms: (number | null)[]): number | null {
+  return terms.reduce((sum, term) => (sum === null || term === null ? null : sum + term), 0);
+}
+
+/** Whether two boxes differ by no more than a writer's rounding. */
+export function boundsAgree(claimed: Bounds, found: Bounds): boolean {
+  return [0, 1, 2].every((axis) => {
+    const slack = Math.max((found.max[axis] - found.min[axis]) / 100, 0.01);
+    const gap = (corner: keyof Bounds) => Math.abs(claimed[corner][axis] - found[corner][axis]);
+    return gap('min') <= slack && gap('max') <= slack;
+  });
+}
+
+/** Decides `geographic` from the first points, where the file names no system or plainly the wrong one. */
+export function settleGeographic(info: DatasetInfo, { min, max }: Bounds, count: number): void {
+  const couldBeDegrees = min[0] >= -360 && max[0] <= 360 && min[1] >= -90 && max[1] <= 90;
+  if (info.geographic && !couldBeDegrees) {
+    info.geographic = false;
+    warn(info, 'The coordinate system is in degrees, but the points are not. They are taken as lengths.');
+  }
+  if (info.geographic || info.crs !== null || !couldBeDegrees || count < 10) return;
+  // Degrees beside metres make a needle. A real needle, such as a mast, is scanned near the origin.
+  const width = Math.max(max[0] - min[0], max[1] - min[1]);
+  const offCentre = Math.max(Math.abs(min[0]), Math.abs(min[1])) > 1;
+  if (offCentre && width > 0 && width < 1 && max[2] - min[2] > 200 * width) {
+    info.geographic = true;
+    warn(
+      info,
+      'No coordinate system is named. x and y look like longitude and latitude, and are taken as such.',
+    );
+  }
+}
+
+/** Rewrites `target` to describe all the files. Warnings keep their place, so a reader can follow them by index. */
+export function mergeInfo(target: DatasetInfo, files: readonly { name: string; info: DatasetInfo }[]): void {
+  const infos = files.map(({ info }) => info);
+  const filled = infos.filter(({ pointCount }) => pointCount !== 0);
+  const boxes = filled.map(({ bounds }) => bounds);
+  const systems = new Set(infos.map(({ crs }) => crs).filter((crs) => crs !== null));
+  target.format = [...new Set(infos.map(({ format }) => format))].join('+');
+  target.pointCount = sumOf(infos.map(({ pointCount }) => pointCount));
+  target.bounds = boxes.includes(null) ? null : boxes.reduce(unionBounds, null);
+  target.crs = [...systems].at(0) ?? null;
+  target.geographic = (filled.at(0) ?? infos[0]).geographic;
+  target.attributes = [...new Set(infos.flatMap(({ attributes }) => attributes))];
+
+  const warnings = files.flatMap(({ name, info }) => info.warnings.map((text) => `${name}: ${text}`));
+  if (systems.size > 1) {
+    warnings.push(
+      'The files name different coordinate systems, and are not reprojected. They may not line up.',
+    );
+  }
+  const known = new Set(target.warnings);
+  for (const text of new Set(warnings)) if (!known.has(text)) target.warnings.push(text);
+}

@@ -1,0 +1,144 @@
+import { boundsOfPositions, unionBounds, type Bounds } from '../core/bounds.js';
+import { checkObject } from '../core/check.js';
+import { checkChunk, countOf, finitePoints, type PointChunk } from '../core/chunk.js';
+import { toPointloomError, untilAborted } from '../core/errors.js';
+import type { ByteSource, OwnedSource } from './bytes/source.js';
+import type { Dataset, DatasetInfo, OpenOptions } from './dataset.js';
+import { boundsAgree, formatCount, settleGeographic, warn } from './info.js';
+import type { Format } from './registry.js';
+
+/** A format's chunk without the points that are not finite. */
+export interface CleanChunk {
+  points: PointChunk;
+  rejectedPoints: number;
+}
+
+/** What a format sees of a source: it cannot close it, and what it reads is counted. */
+function metered(bytes: OwnedSource, meter: { readBytes: number }): ByteSource {
+  return {
+    name: bytes.name,
+    seekable: bytes.seekable,
+    get size() {
+      return bytes.size;
+    },
+    async read(offset, length, signal) {
+      const piece = await bytes.read(offset, length, signal);
+      meter.readBytes += piece.length;
+      return piece;
+    },
+    async *stream(options) {
+      for await (const piece of bytes.stream(options)) {
+        meter.readBytes += piece.length;
+        yield piece;
+      }
+    },
+  };
+}
+
+/** One file of a data set. Whatever its format, its points are checked and its `info` is held to them. */
+export class Part {
+  readonly name: string;
+  readonly info: DatasetInfo;
+  readonly #bytes: OwnedSource;
+  readonly #reader: Dataset;
+  readonly #meter: { readBytes: number };
+  #sawPoints = false;
+  #readInFull = false;
+
+  static async open(bytes: OwnedSource, format: Format, options: OpenOptions): Promise<Part> {
+    const meter = { readBytes: 0 };
+    const reader = await format.open(metered(bytes, meter), options);
+    const info = checkObject(`The info of the format ${format.name}`, reader?.info);
+    // A format written in JavaScript may leave out what it does not know.
+    info.format ??= format.name;
+    info.pointCount ??= null;
+    info.bounds ??= null;
+    info.crs ??= null;
+    info.geographic ??= false;
+    info.attributes ??= [];
+    info.warnings ??= [];
+    return new Part(bytes, reader, meter);
+  }
+
+  private constructor(bytes: OwnedSource, reader: Dataset, meter: { readBytes: number }) {
+    this.name = bytes.name;
+    this.info = reader.info;
+    this.#bytes = bytes;
+    this.#reader = reader;
+    this.#meter = meter;
+  }
+
+  get totalBytes(): number | null {
+    return this.#bytes.size;
+  }
+
+  /** Since the latest read began. */
+  get readBytes(): number {
+    return Math.min(this.#meter.readBytes, this.totalBytes ?? Infinity);
+  }
+
+  /** `bounds` lets a format with an index skip points; it may return others too. */
+  async *read(signal: AbortSignal, bounds?: Bounds): AsyncGenerator<CleanChunk> {
+    this.#meter.readBytes = 0;
+    let found: Bounds | null = null;
+    let kept = 0;
+    let rejected = 0;
+    for await (const chunk of this.#rawChunks(signal, bounds)) {
+      const points = finitePoints(chunk);
+      const rejectedPoints = countOf(chunk) - countOf(points);
+      const box = boundsOfPositions(points.positions, points.origin);
+      if (box && !this.#sawPoints) settleGeographic(this.info, box, countOf(points));
+      if (box) this.#sawPoints = true;
+      for (const name of Object.keys(points.attributes ?? {})) {
+        if (!this.info.attributes.includes(name)) this.info.attributes.push(name);
+      }
+      found = unionBounds(found, box);
+      kept += countOf(points);
+      rejected += rejectedPoints;
+      yield { points, rejectedPoints };
+    }
+    if (!bounds && !this.#readInFull) this.#correct(kept, rejected, found);
+  }
+
+  rest(): Promise<void> {
+    return this.#bytes.rest();
+  }
+
+  async close(): Promise<void> {
+    try {
+      await this.#reader.close?.();
+    } finally {
+      await this.#bytes.close();
+    }
+  }
+
+  async *#rawChunks(signal: AbortSignal, bounds?: Bounds): AsyncGenerator<PointChunk> {
+    let chunks: AsyncIterator<PointChunk> | undefined;
+    try {
+      chunks = this.#reader.chunks({ signal, bounds })[Symbol.asyncIterator]();
+      for (let next; !(next = await untilAborted(chunks.next(), signal)).done;) yield checkChunk(next.value);
+    } catch (error) {
+      throw toPointloomError(error, 'MALFORMED_FILE', `Cannot read ${this.name}`);
+    } finally {
+      // Not awaited: a format that ignores the signal may never answer.
+      chunks?.return?.().catch(() => {});
+    }
+  }
+
+  #correct(kept: number, rejected: number, found: Bounds | null): void {
+    const { info } = this;
+    if (info.pointCount !== null && info.pointCount !== kept + rejected) {
+      const counts = `${formatCount(info.pointCount)} points, but the file holds ${formatCount(kept + rejected)}`;
+      const advice =
+        info.pointCount > kept + rejected ? ' It may be cut short: copy or download it again.' : '';
+      warn(info, `The header promises ${counts}.${advice}`);
+    } else if (info.bounds && found && !boundsAgree(info.bounds, found)) {
+      warn(info, 'The bounds in the header do not match the points. Those of the points are used.');
+    }
+    if (rejected > 0)
+      warn(info, `Points left out because their position is not finite: ${formatCount(rejected)}.`);
+    info.pointCount = kept;
+    info.bounds = found;
+    this.#readInFull = true;
+  }
+}

@@ -1,0 +1,96 @@
+import { checkChoice, checkObject, checkString, invalid } from '../core/check.js';
+import { PointloomError } from '../core/errors.js';
+import type { ByteSource } from './bytes/source.js';
+import type { Dataset, OpenOptions } from './dataset.js';
+import { builtInFormats } from './formats/index.js';
+
+/** A reader for one kind of file. */
+export interface Format {
+  /** What the `format` option calls it. */
+  name: string;
+  /** Such as `['las']`, in any letter case, with or without the dot. */
+  extensions: string[];
+  /** Whether a file that starts with these bytes (4096, or all of a shorter file) is of this format. */
+  sniff?(head: Uint8Array): boolean;
+  /**
+   * Reads the header. The data set only has to yield its points and keep `info`: Pointloom drops points that
+   * are not finite, applies `chunkSize` and `bounds`, reports progress and closes `bytes`.
+   */
+  open(bytes: ByteSource, options: OpenOptions): Promise<Dataset>;
+}
+
+const SNIFF_BYTES = 4096;
+
+/** The latest first, so that a user's format can stand in for a built-in one. */
+let formats: readonly Format[] = builtInFormats;
+
+/** Adds a format, ahead of those already known. Returns the function that removes it. */
+export function registerFormat(format: Format): () => void {
+  checkObject('The format', format);
+  const { extensions } = format;
+  if (!Array.isArray(extensions)) throw invalid('extensions', 'an array of strings', extensions);
+  const kinds = { open: typeof format.open, sniff: typeof format.sniff };
+  if (kinds.open !== 'function') throw invalid('The type of open', 'function', kinds.open);
+  if (kinds.sniff !== 'function' && kinds.sniff !== 'undefined') {
+    throw invalid('The type of sniff', 'function', kinds.sniff);
+  }
+  const entry: Format = {
+    name: checkString('name', format.name),
+    extensions: extensions.map((text) => checkString('An extension', text).replace(/^\./, '').toLowerCase()),
+    sniff: format.sniff?.bind(format),
+    open: format.open.bind(format),
+  };
+  formats = [entry, ...formats];
+  return () => {
+    formats = formats.filter((other) => other !== entry);
+  };
+}
+
+function formatNames(): string[] {
+  return [...new Set(formats.map(({ name }) => name))];
+}
+
+export function formatNamed(name: unknown): Format {
+  const chosen = checkChoice('format', name, formatNames());
+  return formats.filter((format) => format.name === chosen)[0];
+}
+
+/** Things that arrive in the place of a point cloud. */
+const STAND_INS: [start: RegExp, explanation: string][] = [
+  [/^$/, 'is empty. Check that it was copied or downloaded in full.'],
+  [
+    /^\s*(<!--[^]*?-->\s*)?<(!doctype\s+html|html|head|body)[\s>]/i,
+    'is an HTML page, not a point cloud. It may be an error, sign-in or preview page: link to the file itself.',
+  ],
+  [
+    /^version https:\/\/git-lfs\./,
+    'is a Git LFS pointer, not the file that it stands for. Run `git lfs pull`, or link to the file itself.',
+  ],
+];
+
+function claims(format: Format, head: Uint8Array): boolean {
+  try {
+    return format.sniff?.(head) ?? false;
+  } catch {
+    // A sniffer that trips over another format's bytes must not stop that file from opening.
+    return false;
+  }
+}
+
+/** The format to read `bytes` with: `chosen` if there is one, else by content, else by extension. */
+export async function recognise(bytes: ByteSource, chosen?: Format, signal?: AbortSignal): Promise<Format> {
+  const head = await bytes.read(0, SNIFF_BYTES, signal);
+  const byContent = (chosen ? [chosen] : formats).find((format) => claims(format, head));
+  if (byContent) return byContent;
+
+  const text = new TextDecoder().decode(head);
+  const standIn = STAND_INS.find(([start]) => start.test(text));
+  if (standIn) throw new PointloomError('MALFORMED_FILE', `${bytes.name} ${standIn[1]}`);
+
+  const name = bytes.name.toLowerCase();
+  const format =
+    chosen ?? formats.find(({ extensions }) => extensions.some((end) => name.endsWith(`.${end}`)));
+  if (format) return format;
+  const message = `The format of ${bytes.name} is not recognised. Convert it to one of ${formatNames().join(', ')}, name its format with the \`format\` option, or add a reader with registerFormat.`;
+  throw new PointloomError('UNSUPPORTED_FORMAT', message);
+}
