@@ -1,0 +1,50 @@
+// Numbers that the store, every backend and the shaders agree on. Shaders get them as constants.
+
+/** A point's id is its block's slot above this many bits of its index in the block. */
+export const INDEX_BITS = 12;
+export const BLOCK_POINTS = 1 << INDEX_BITS;
+/** Slots in the block table: what is left of a 32-bit id. */
+export const MAX_BLOCKS = 2 ** (32 - INDEX_BITS);
+
+/** A strip is the unit of allocation and of work: a few threads take its points in turns, 32 each. */
+export const STRIP_THREADS = 8;
+export const STRIP_POINTS = STRIP_THREADS * 32;
+
+/** At 8 bytes of position a point, a page fills WebGPU's default 128 MiB binding. */
+export const PAGE_BITS = 24;
+export const PAGE_POINTS = 1 << PAGE_BITS;
+
+/** Drawn positions are cells of a grid across the block's box, 21 bits an axis. */
+export const CELL_MAX = 2 ** 21 - 1;
+
+/** Stands in the style column of a point that has no value. */
+export const NO_VALUE = 0xffffffff;
+/** The colour of such a point, as RGBA bytes in a little-endian word. */
+export const NO_VALUE_COLOR = 0xff808080;
+export const PALETTE_SIZE = 256;
+
+/** How a word of the style column becomes a colour. */
+export const PAINT_DIRECT = 0;
+export const PAINT_PALETTE = 1;
+export const PAINT_SOLID = 2;
+
+/** Where a point's size comes from. */
+export const SIZE_PIXELS = 0;
+export const SIZE_WORLD = 1;
+export const SIZE_ADAPTIVE = 2;
+
+/** An adaptive point grows until it has this many neighbours, then covers so many times their distance. */
+export const ADAPTIVE_NEIGHBOURS = 6;
+export const ADAPTIVE_COVER = 1.5;
+/** A point is no neighbour if it lies behind by more than this many times its distance on screen. */
+export const ADAPTIVE_SLOPE = 4;
+/** A point never passes this many times its block's spacing, so that stray points stay small. */
+export const ADAPTIVE_CAP = 3;
+
+/** Eye-dome lighting: the depth slope at which a neighbour gives half its shade, and the deepest shade. */
+export const EDL_HALF_SLOPE = 8;
+export const EDL_DEPTH = 2.2;
+
+/** The budget is shared out over classes of blocks that differ in density by an eighth of an octave. */
+export const DENSITY_BINS = 256;
+export const BINS_PER_OCTAVE = 8;

@@ -1,0 +1,80 @@
+// Derives the one word a point that a backend needs for colour.
+
+import { attributeOf, countOf } from '../core/chunk.js';
+import type { StyleColumn } from '../core/columns.js';
+import { NO_VALUE } from '../core/layout.js';
+import { positionOf, type Block } from './block.js';
+
+export interface StyleWords {
+  /** RGB bytes, or the bits of a float32 that is relative to `base`, or `NO_VALUE`. */
+  words: Uint32Array;
+  base: number;
+}
+
+/** A point's height or attribute; NaN when it has none. */
+export function scalarOf(block: Block, column: StyleColumn, index: number): number {
+  if (column.kind === 'attribute') return attributeOf(block.points, column.name)?.[index] ?? NaN;
+  if (column.kind !== 'height') return NaN;
+  const [x, y, z] = positionOf(block, index);
+  return x * column.up[0] + y * column.up[1] + z * column.up[2];
+}
+
+function writeColors(colors: Uint8Array | Uint16Array, words: Uint32Array): void {
+  const shift = colors.BYTES_PER_ELEMENT === 2 ? 8 : 0;
+  for (let i = 0; i < words.length; i++) {
+    words[i] =
+      (colors[3 * i] >> shift) | ((colors[3 * i + 1] >> shift) << 8) | ((colors[3 * i + 2] >> shift) << 16);
+  }
+}
+
+function writeNormals(normals: Float32Array, words: Uint32Array): void {
+  for (let i = 0; i < words.length; i++) {
+    const x = normals[3 * i];
+    const y = normals[3 * i + 1];
+    const z = normals[3 * i + 2];
+    const scale = 127.5 / Math.sqrt(x * x + y * y + z * z);
+    const usable = scale > 0 && scale < Infinity;
+    words[i] = usable ? (x * scale + 128) | ((y * scale + 128) << 8) | ((z * scale + 128) << 16) : NO_VALUE;
+  }
+}
+
+/** The middle of three values of the block, so that one wild value costs the others no precision. */
+function baseOf(block: Block, column: StyleColumn, count: number): number {
+  const values: number[] = [];
+  for (let i = 0; i < count && values.length < 3; i++) {
+    const value = scalarOf(block, column, i);
+    if (Math.abs(value) < 1e30) values.push(value);
+  }
+  return values.sort((a, b) => a - b)[values.length >> 1] ?? 0;
+}
+
+export function styleWords(block: Block, column: StyleColumn): StyleWords {
+  const { points } = block;
+  const words = new Uint32Array(countOf(points));
+  const floats = new Float32Array(words.buffer);
+  const values = column.kind === 'attribute' ? attributeOf(points, column.name) : undefined;
+  const base = values || column.kind === 'height' ? baseOf(block, column, words.length) : 0;
+
+  if (column.kind === 'rgb' && points.colors) {
+    writeColors(points.colors, words);
+  } else if (column.kind === 'normal' && points.normals) {
+    writeNormals(points.normals, words);
+  } else if (column.kind === 'height') {
+    const { positions, origin = [0, 0, 0] } = points;
+    const [x, y, z] = column.up;
+    const offset = origin[0] * x + origin[1] * y + origin[2] * z - base;
+    for (let i = 0; i < floats.length; i++) {
+      floats[i] = positions[3 * i] * x + positions[3 * i + 1] * y + positions[3 * i + 2] * z + offset;
+    }
+  } else if (values) {
+    for (let i = 0; i < floats.length; i++) {
+      const value = values[i] - base;
+      // Shaders need not handle infinities or NaN.
+      if (value === value) floats[i] = value > 1e30 ? 1e30 : value < -1e30 ? -1e30 : value;
+      else words[i] = NO_VALUE;
+    }
+  } else {
+    words.fill(NO_VALUE);
+  }
+  return { words, base };
+}
