@@ -1,0 +1,151 @@
+import { centreOf, type Bounds, type Vec3 } from '../core/bounds.js';
+import { checkNumber, checkNumbers, checkObject, checkVec3, invalid } from '../core/check.js';
+import { framing, lensOfMatrices, lensOfPose, poseOfLens, type Pose } from './lens.js';
+import { subtract } from './matrix.js';
+import { projectionOf, projectPoint, rayThrough, type Lens, type Projection } from './projection.js';
+
+/** What {@link Camera.set} takes. Whatever is left out stays as it is. */
+export interface CameraView extends Partial<Pose> {
+  /** Points nearer than this are hidden. @defaultValue none are */
+  near?: number;
+  /** Points farther than this are hidden. @defaultValue none are */
+  far?: number;
+}
+
+/** The view of an engine. It frames the data until it is placed. */
+export interface Camera {
+  /**
+   * The drawn length of one world unit on each axis. It is `[1, 1, 1]`, except with longitude and latitude:
+   * world coordinates then stay degrees, and this holds the metres in a degree.
+   */
+  readonly unitScale: Vec3;
+  /** The view as it stands. `fov` starts at 50 and `up` at +Z. */
+  get(): Pose;
+  /** A position, a target or an `orthoHeight` ends automatic framing. */
+  set(view: CameraView): void;
+  /** Takes the view from another engine's column-major matrices, until the next `set` or `fit`. */
+  setMatrices(matrices: { view: ArrayLike<number>; projection: ArrayLike<number> }): void;
+  /** Frames the bounds from the present direction. With none, follows all visible clouds again. */
+  fit(bounds?: Bounds): void;
+  /** CSS pixels from the top left; null behind a perspective camera. */
+  project(point: Vec3): [x: number, y: number] | null;
+  /** The half-line through a screen position. `direction` has length 1. */
+  ray(x: number, y: number): { origin: Vec3; direction: Vec3 };
+}
+
+/** What a camera needs to know of its engine. */
+export interface CameraStage {
+  /** CSS pixels. */
+  size(): { width: number; height: number };
+  /** The box around all visible clouds. */
+  bounds(): Bounds | null;
+  changed(): void;
+}
+
+export class ViewCamera implements Camera {
+  unitScale: Vec3 = [1, 1, 1];
+  readonly #stage: CameraStage;
+  #pose: Pose = { position: [4, -8, 6], target: [0, 0, 0], up: [0, 0, 1], fov: 50, orthoHeight: null };
+  #planes = { near: -Infinity, far: Infinity };
+  #framesData = true;
+  #hostLens: Lens | null = null;
+
+  constructor(stage: CameraStage) {
+    this.#stage = stage;
+  }
+
+  /** The direction of view is kept, as it is drawn. */
+  setUnitScale(unitScale: Vec3): void {
+    if (this.#framesData) {
+      const { position, target } = this.#pose;
+      const [x, y, z] = subtract(position, target).map(
+        (d, axis) => (d * this.unitScale[axis]) / unitScale[axis],
+      );
+      this.#pose = { ...this.#pose, position: [x, y, z], target: [0, 0, 0] };
+    }
+    this.unitScale = unitScale;
+    this.#stage.changed();
+  }
+
+  get(): Pose {
+    const bounds = this.#framesData || this.#hostLens ? this.#stage.bounds() : null;
+    if (this.#hostLens) {
+      const distance = bounds ? Math.hypot(...subtract(centreOf(bounds), this.#hostLens.eye)) : 0;
+      return { ...this.#pose, ...poseOfLens(this.#hostLens, distance || 1) };
+    }
+    return structuredClone(bounds ? framing(this.#pose, bounds, this.#aspect(), this.unitScale) : this.#pose);
+  }
+
+  set(view: CameraView): void {
+    const keys = ['position', 'target', 'up', 'fov', 'orthoHeight', 'near', 'far'];
+    const { position, target, up, fov, orthoHeight, near, far } = checkObject('The camera view', view, keys);
+    const pose = this.get();
+    const planes = { ...this.#planes };
+    if (position !== undefined) pose.position = checkVec3('position', position);
+    if (target !== undefined) pose.target = checkVec3('target', target);
+    if (up !== undefined) pose.up = checkVec3('up', up);
+    if (fov !== undefined) pose.fov = checkNumber('fov', fov, { above: 0, max: 179 });
+    if (orthoHeight === null) pose.orthoHeight = null;
+    else if (orthoHeight !== undefined)
+      pose.orthoHeight = checkNumber('orthoHeight', orthoHeight, { above: 0 });
+    if (near !== undefined) planes.near = near === -Infinity ? near : checkNumber('near', near);
+    if (far !== undefined) planes.far = far === Infinity ? far : checkNumber('far', far);
+
+    if (!subtract(pose.target, pose.position).some(Boolean)) {
+      throw invalid('target', "a point other than the camera's position", pose.target);
+    }
+    if (!pose.up.some(Boolean)) throw invalid('up', 'a direction, such as [0, 0, 1]', pose.up);
+    if (planes.far <= planes.near)
+      throw invalid('far', `greater than near, which is ${planes.near}`, planes.far);
+
+    this.#planes = planes;
+    this.#place(pose, this.#framesData && !position && !target && !orthoHeight);
+  }
+
+  setMatrices(matrices: { view: ArrayLike<number>; projection: ArrayLike<number> }): void {
+    const { view, projection } = checkObject('The matrices', matrices, ['view', 'projection']);
+    this.#hostLens = lensOfMatrices(
+      checkNumbers('view', view, 16),
+      checkNumbers('projection', projection, 16),
+    );
+    this.#framesData = false;
+    this.#stage.changed();
+  }
+
+  fit(bounds?: Bounds): void {
+    if (bounds === undefined) return this.#place(this.get(), true);
+    checkObject('bounds', bounds);
+    const box = { min: checkVec3('bounds.min', bounds.min), max: checkVec3('bounds.max', bounds.max) };
+    this.#place(framing(this.get(), box, this.#aspect(), this.unitScale), false);
+  }
+
+  project(point: Vec3): [x: number, y: number] | null {
+    return projectPoint(this.projection(this.#stage.size()), checkVec3('The point', point));
+  }
+
+  ray(x: number, y: number): { origin: Vec3; direction: Vec3 } {
+    return rayThrough(this.projection(this.#stage.size()), checkNumber('x', x), checkNumber('y', y));
+  }
+
+  /** The mapping onto a picture of this many pixels. */
+  projection({ width, height }: { width: number; height: number }): Projection {
+    const lens = this.#hostLens ?? {
+      ...lensOfPose(this.get(), this.#aspect(), this.unitScale),
+      ...this.#planes,
+    };
+    const scene = lens.perspective ? null : this.#stage.bounds();
+    return projectionOf(lens, width || 1, height || 1, scene, this.#hostLens ? [1, 1, 1] : this.unitScale);
+  }
+
+  #aspect(): number {
+    const { width, height } = this.#stage.size();
+    return (width || 1) / (height || 1);
+  }
+
+  #place(pose: Pose, framesData: boolean): void {
+    this.#pose = pose;
+    this.#framesData = framesData;
+    this.#hostLens = null;
+    this.#stage.changed();
+  }
+}

@@ -1,0 +1,120 @@
+// The two ways to describe a camera, each turned into a lens.
+
+import { mat4, vec3 } from 'gl-matrix';
+import { centreOf, cornersOf, mapVec3, type Bounds, type Vec3 } from '../core/bounds.js';
+import { invalid } from '../core/check.js';
+import {
+  applyRow,
+  dot,
+  invert,
+  multiply,
+  normalize,
+  rowOf,
+  scaling,
+  subtract,
+  type Matrix,
+} from './matrix.js';
+import { ROW_DEPTH, ROW_W, ROW_Y, type Lens } from './projection.js';
+
+/** Where a camera is and what it sees. */
+export interface Pose {
+  position: Vec3;
+  target: Vec3;
+  up: Vec3;
+  /** The vertical field of view in degrees. */
+  fov: number;
+  /** The height of an orthographic view; null in perspective. */
+  orthoHeight: number | null;
+}
+
+/** The share of the picture that framed bounds may fill. */
+const FILL = 0.94;
+
+const tanHalf = (fov: number) => Math.tan((fov * Math.PI) / 360);
+
+/** Maps an offset in world units to (right, up, ahead). */
+function orientation({ position, target, up }: Pose, unitScale: Vec3): Matrix {
+  const ahead = normalize(mapVec3((axis) => (target[axis] - position[axis]) * unitScale[axis]));
+  // Looking straight along `up` leaves it open; north at the top is what a map would do.
+  const candidates: Vec3[] = [normalize(up), [0, 1, 0], [0, 0, 1]];
+  const top = candidates.find((v) => vec3.length(vec3.cross([], ahead, v)) > 1e-9) ?? up;
+  const rotation = mat4.lookAt([], [0, 0, 0], ahead, top) as Matrix;
+  return multiply(scaling([1, 1, -1]), multiply(rotation, scaling(unitScale)));
+}
+
+export function lensOfPose(
+  pose: Pose,
+  aspect: number,
+  unitScale: Vec3,
+): Pick<Lens, 'eye' | 'rows' | 'perspective'> {
+  const perspective = pose.orthoHeight === null;
+  const zoom = pose.orthoHeight === null ? 1 / tanHalf(pose.fov) : 2 / pose.orthoHeight;
+  const toClip = scaling([zoom / aspect, zoom, 1]);
+  if (perspective) [toClip[11], toClip[15]] = [1, 0];
+  return { eye: pose.position, rows: multiply(toClip, orientation(pose, unitScale)), perspective };
+}
+
+/** The pose that looks the same way as `pose` and just shows `bounds`. */
+export function framing(pose: Pose, bounds: Bounds, aspect: number, unitScale: Vec3): Pose {
+  const turn = orientation(pose, unitScale);
+  const target = centreOf(bounds);
+  let halfHeight = 0;
+  let distance = 0;
+  for (const corner of cornersOf(bounds)) {
+    const [right, up, ahead] = mapVec3((row) => applyRow(turn, row, subtract(corner, target)));
+    const reach = Math.max(Math.abs(right) / aspect, Math.abs(up)) / FILL;
+    halfHeight = Math.max(halfHeight, reach);
+    distance = Math.max(distance, reach / tanHalf(pose.fov) - ahead, -2 * ahead);
+  }
+  // One point has no size to go by.
+  distance ||= 1;
+  const position = mapVec3((axis) => target[axis] - (distance * rowOf(turn, 2)[axis]) / unitScale[axis] ** 2);
+  return { ...pose, position, target, orthoHeight: pose.orthoHeight === null ? null : 2 * halfHeight || 1 };
+}
+
+/** Clip-space z runs from -1 to 1. For 0 to 1, that only brings the near plane nearer. */
+export function lensOfMatrices(view: Matrix, projection: Matrix): Lens {
+  const toWorld = invert(view);
+  if (!toWorld) throw invalid('The view matrix', 'invertible', view);
+  if (!invert(projection)) throw invalid('The projection matrix', 'invertible', projection);
+  const eye: Vec3 = [toWorld[12], toWorld[13], toWorld[14]];
+  const rows = multiply(projection, [...view.slice(0, 12), 0, 0, 0, 1]);
+
+  const z = rowOf(rows, ROW_DEPTH);
+  const w = rowOf(rows, ROW_W);
+  const perspective = dot(w, w) > 0;
+  const ahead = perspective ? w : normalize(z);
+  const depthAtEye = perspective ? rows[15] : 0;
+  // Clip z is `slope * depth + offset`; the planes are where it reaches -w and w.
+  const slope = dot(z, ahead) / dot(ahead, ahead);
+  const offset = rows[14] - slope * depthAtEye;
+  const planes = [-1, 1].map((side) => {
+    if (!perspective) return (side * rows[15] - offset) / slope;
+    const depth = offset / (side - slope);
+    return depth > 0 ? depth : Infinity;
+  });
+  [rows[2], rows[6], rows[10], rows[14]] = [...ahead, depthAtEye];
+  return { eye, rows, perspective, near: Math.min(...planes), far: Math.max(...planes) };
+}
+
+/** The nearest pose to a lens, aimed `distance` ahead. */
+export function poseOfLens(
+  { eye, rows, perspective }: Lens,
+  distance: number,
+): Omit<Pose, 'fov'> & { fov?: number } {
+  const ahead = normalize(rowOf(rows, ROW_DEPTH));
+  const top = rowOf(rows, ROW_Y);
+  const up = mapVec3((axis) => top[axis] - dot(top, ahead) * ahead[axis]);
+  const zoom = Math.hypot(...up);
+  const pose = {
+    position: eye,
+    target: mapVec3((axis) => eye[axis] + distance * ahead[axis]),
+    up: normalize(up),
+  };
+  if (!perspective) return { ...pose, orthoHeight: 2 / zoom };
+  return {
+    ...pose,
+    orthoHeight: null,
+    fov: (360 / Math.PI) * Math.atan(Math.hypot(...rowOf(rows, ROW_W)) / zoom),
+  };
+}
