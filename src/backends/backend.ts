@@ -1,0 +1,106 @@
+// What the engine asks of a backend.
+
+import type { PAINT_DIRECT, PAINT_PALETTE, PAINT_SOLID } from '../core/layout.js';
+import type { StoreUpdate } from '../store/store.js';
+import type { Footprint } from '../view/footprint.js';
+import type { Placement, Projection } from '../view/projection.js';
+
+/** A way of drawing. */
+export type Backend = 'webgpu' | 'cpu';
+
+/** What draws. */
+export interface Adapter {
+  name: string;
+  /** Whether a processor is doing the work of a graphics card. */
+  software: boolean;
+}
+
+export interface Size {
+  width: number;
+  height: number;
+}
+
+export interface Rectangle extends Size {
+  x: number;
+  y: number;
+}
+
+/** How a cloud's style column becomes colour. A value's step on the palette is `(value - start) * stepsPerUnit`. */
+export interface Paint {
+  mode: typeof PAINT_DIRECT | typeof PAINT_PALETTE | typeof PAINT_SOLID;
+  palette: Uint32Array;
+  start: number;
+  stepsPerUnit: number;
+}
+
+export interface CloudFrame {
+  /** Onto the pixels of its layer. */
+  placement: Placement;
+  layer: number;
+  /** How much the cloud's transform stretches lengths. */
+  stretch: number;
+  paint: Paint;
+}
+
+/** All that a frame depends on. Lengths are device pixels. */
+export interface Frame extends Size {
+  projection: Projection;
+  layers: Footprint[];
+  /** By shelf; undefined for a hidden cloud. */
+  clouds: (CloudFrame | undefined)[];
+  update: StoreUpdate;
+  /** Whether to forget the points drawn so far. Otherwise the frame adds to them. */
+  restart: boolean;
+  budget: number;
+  maxPointSize: number;
+  /** RGBA bytes, not premultiplied. */
+  background: readonly number[];
+  /** A strength of 0 is no lighting. */
+  edl: { strength: number; radius: number };
+}
+
+export interface FrameResult {
+  visiblePoints: number;
+  renderedPoints: number;
+  /** Visible points that later frames have yet to draw. */
+  remainingPoints: number;
+  uploadedBytes: number;
+  gpuComputeMs: number | null;
+  gpuRenderMs: number | null;
+}
+
+/** What is seen at each pixel of a rectangle, row by row. The depth is Infinity where there is no point. */
+export interface Sightings {
+  ids: Uint32Array;
+  depths: Float32Array;
+}
+
+export interface Renderer {
+  readonly backend: Backend;
+  readonly adapter: Adapter;
+  /** The largest picture, with the padding of its layers. */
+  readonly limits: { side: number; pixels: number };
+  readonly gpuBytes: number;
+  readonly cpuBytes: number;
+  /** Takes what it needs of the frame before it returns, and resolves when the picture is finished. */
+  draw(frame: Frame): Promise<FrameResult>;
+  /** These two read the frame that was last handed to `draw`. */
+  readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>>;
+  readSightings(area: Rectangle): Promise<Sightings>;
+  dispose(): void;
+}
+
+export interface RendererOptions {
+  canvas: HTMLCanvasElement | OffscreenCanvas | null;
+  powerPreference: GPUPowerPreference;
+  gpu?: GPU;
+  device?: GPUDevice;
+}
+
+export function layerSize({ width, height }: Size, { padding }: Footprint): Size {
+  return { width: width + padding, height: height + padding };
+}
+
+export function premultiplied([r, g, b, a]: readonly number[]): number[] {
+  return [...[r, g, b].map((channel) => Math.round((channel * a) / 255)), a];
+}

@@ -1,0 +1,40 @@
+import type { Rectangle, Sightings, Size } from '../backend.js';
+
+/** The nearest point at each pixel. Of two at one depth, that with the higher id is kept. */
+export class Grid implements Sightings {
+  readonly width: number;
+  readonly height: number;
+  readonly depths: Float32Array;
+  readonly ids: Uint32Array;
+
+  constructor({ width, height }: Size) {
+    this.width = width;
+    this.height = height;
+    this.depths = new Float32Array(width * height).fill(Infinity);
+    this.ids = new Uint32Array(width * height);
+  }
+
+  /** `old` if it has this size, else a new grid. */
+  static sized(old: Grid | undefined, size: Size): Grid {
+    return old?.width === size.width && old.height === size.height ? old : new Grid(size);
+  }
+
+  get bytes(): number {
+    return this.depths.byteLength + this.ids.byteLength;
+  }
+
+  clear(): this {
+    this.depths.fill(Infinity);
+    return this;
+  }
+
+  cut({ x, y, width, height }: Rectangle): Sightings {
+    const part = new Grid({ width, height });
+    for (let row = 0; row < height; row++) {
+      const start = (y + row) * this.width + x;
+      part.depths.set(this.depths.subarray(start, start + width), row * width);
+      part.ids.set(this.ids.subarray(start, start + width), row * width);
+    }
+    return part;
+  }
+}

@@ -1,0 +1,123 @@
+import { SIZE_ADAPTIVE } from '../../core/layout.js';
+import type { StoreUpdate } from '../../store/store.js';
+import { styleWords } from '../../store/style-column.js';
+import { isPlainSquare } from '../../view/footprint.js';
+import {
+  layerSize,
+  type Frame,
+  type FrameResult,
+  type Rectangle,
+  type Renderer,
+  type RendererOptions,
+  type Sightings,
+} from '../backend.js';
+import { Selection } from '../selection.js';
+import { Grid } from './grid.js';
+import { grow } from './grow.js';
+import { rasterize } from './rasterize.js';
+import { light, paint, type Values } from './shade.js';
+import { stamp } from './stamp.js';
+
+/** The pipeline on typed arrays. It needs no browser. */
+export class CpuRenderer implements Renderer {
+  readonly backend = 'cpu';
+  readonly adapter = { name: 'CPU', software: true };
+  readonly limits = { side: 32_767, pixels: 2 ** 28 };
+  readonly gpuBytes = 0;
+
+  readonly #context: Pick<CanvasRenderingContext2D, 'putImageData'> | null = null;
+  readonly #selection = new Selection();
+  /** By slot. */
+  #values: (Values | undefined)[] = [];
+  #layers: Grid[] = [];
+  #halfGrown: Grid | undefined;
+  #picture = new Grid({ width: 0, height: 0 });
+  #colors = new Int32Array(0);
+
+  constructor({ canvas }: RendererOptions) {
+    if (!canvas) return;
+    this.#context = (canvas as HTMLCanvasElement).getContext('2d');
+    if (!this.#context)
+      throw new Error('the canvas already has a context of another kind. Pass a new canvas.');
+  }
+
+  get cpuBytes(): number {
+    const grids = [...this.#layers, this.#halfGrown, this.#picture].reduce(
+      (sum, grid) => sum + (grid?.bytes ?? 0),
+      0,
+    );
+    return this.#values.reduce(
+      (sum, values) => sum + (values?.words.byteLength ?? 0),
+      grids + this.#colors.byteLength,
+    );
+  }
+
+  draw(frame: Frame): Promise<FrameResult> {
+    this.#takeIn(frame.update);
+    if (frame.restart) {
+      this.#layers = frame.layers.map((footprint, i) =>
+        Grid.sized(this.#layers[i], layerSize(frame, footprint)).clear(),
+      );
+    }
+    const { runs, tally } = this.#selection.select(frame);
+    for (const run of runs) rasterize(run, frame.projection, this.#layers[run.cloud.layer]);
+    if (frame.restart || runs.length > 0) this.#growPoints(frame);
+
+    const { width, height } = frame;
+    if (this.#colors.length !== width * height) this.#colors = new Int32Array(width * height);
+    paint(this.#picture, frame, this.#values, this.#colors);
+    if (frame.edl.strength > 0) light(this.#picture, frame, this.#colors);
+    this.#context?.putImageData(
+      new ImageData(new Uint8ClampedArray(this.#colors.buffer), width, height),
+      0,
+      0,
+    );
+    return Promise.resolve({ ...tally, uploadedBytes: 0, gpuComputeMs: null, gpuRenderMs: null });
+  }
+
+  readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
+    return Promise.resolve(new Uint8ClampedArray(this.#colors.buffer.slice(0)));
+  }
+
+  readSightings(area: Rectangle): Promise<Sightings> {
+    return Promise.resolve(this.#picture.cut(area));
+  }
+
+  dispose(): void {
+    this.#values = [];
+    this.#layers = [];
+    this.#halfGrown = undefined;
+    this.#picture = new Grid({ width: 0, height: 0 });
+    this.#colors = new Int32Array(0);
+  }
+
+  #takeIn({ slots, changedSlots, values }: StoreUpdate): void {
+    for (const slot of changedSlots) if (!slots[slot]) this.#values[slot] = undefined;
+    for (const { block, shelf, slot } of values) {
+      const { words, base } = styleWords(block, shelf.column);
+      this.#values[slot] = { words, base, floats: new Float32Array(words.buffer) };
+    }
+  }
+
+  #growPoints(frame: Frame): void {
+    const picture = (this.#picture = Grid.sized(this.#picture, frame));
+    if (frame.layers.length === 0 || !isPlainSquare(frame.layers[0])) picture.clear();
+    frame.layers.forEach((footprint, index) => {
+      const layer = this.#layers[index];
+      if (!isPlainSquare(footprint)) {
+        const caps = footprint.mode === SIZE_ADAPTIVE ? this.#adaptiveCaps(frame) : new Float32Array(0);
+        return stamp(layer, footprint, picture, frame, caps);
+      }
+      this.#halfGrown = Grid.sized(this.#halfGrown, { width: frame.width, height: layer.height });
+      grow(layer, this.#halfGrown, footprint.size, 'right', false);
+      grow(this.#halfGrown, picture, footprint.size, 'down', index > 0);
+    });
+  }
+
+  #adaptiveCaps({ update, clouds }: Frame): Float32Array {
+    return Float32Array.from(update.slots, (resident) => {
+      const cloud = resident && clouds[resident.shelf.index];
+      return cloud ? this.#selection.adaptiveCap(resident, cloud) : 0;
+    });
+  }
+}
