@@ -1,0 +1,148 @@
+// Culls blocks and shares out the point budget. src/view/select.ts takes the same steps on the CPU.
+
+struct Tally {
+  visiblePoints: atomic<u32>,
+  waitingPoints: atomic<u32>,
+  // May pass the budget; what is granted never does.
+  requestedPoints: atomic<u32>,
+  waitingBlocks: atomic<u32>,
+  level: f32,
+  pointsByBin: array<atomic<u32>, DENSITY_BINS>,
+}
+
+// The arguments of a page's indirect dispatch, and the length of its work list.
+struct Launch {
+  groups: atomic<u32>,
+  rows: u32,
+  slices: u32,
+  strips: atomic<u32>,
+}
+
+@group(0) @binding(0) var<uniform> view: View;
+@group(0) @binding(1) var<storage, read> clouds: array<Cloud>;
+@group(0) @binding(2) var<storage, read> blocks: array<Block>;
+@group(0) @binding(3) var<storage, read_write> draws: array<Draw>;
+@group(0) @binding(4) var<storage, read_write> drawn: array<u32>;
+@group(0) @binding(5) var<storage, read_write> tally: Tally;
+@group(0) @binding(6) var<storage, read_write> launches: array<Launch>;
+@group(0) @binding(7) var<storage, read_write> work: array<u32>;
+
+const SIDE = f32(CELL_MAX);
+const EVERYTHING = 1e30;
+
+// The detour through integers stops a compiler from regrouping the sum, which would lose the low parts.
+fn difference(aHigh: vec4f, aLow: vec4f, bHigh: vec4f, bLow: vec4f) -> vec4f {
+  return bitcast<vec4f>(bitcast<vec4u>(aHigh - bHigh) | vec4u(view.zero)) + (aLow - bLow);
+}
+
+// The greatest value over a block's box of a weighted sum of (x·w, y·w, depth, w).
+fn greatest(rows: mat4x4f, weights: vec4f) -> f32 {
+  let sums = weights * rows;
+  return sums.w + dot(max(sums.xyz, vec3f(0)), vec3f(SIDE));
+}
+
+fn isInView(rows: mat4x4f, size: vec2f) -> bool {
+  return greatest(rows, vec4f(0, 0, 1, 0)) >= view.near
+    && greatest(rows, vec4f(0, 0, -1, 0)) >= -view.far
+    && greatest(rows, vec4f(1, 0, 0, 1)) >= 0
+    && greatest(rows, vec4f(0, 1, 0, 1)) >= 0
+    && greatest(rows, vec4f(-1, 0, 0, size.x + 1)) >= 0
+    && greatest(rows, vec4f(0, -1, 0, size.y + 1)) >= 0;
+}
+
+fn projectedArea(rows: mat4x4f, size: vec2f) -> f32 {
+  let whole = size.x * size.y;
+  if (greatest(rows, vec4f(0, 0, 0, -1)) >= 0) { return whole; }
+  let centre = rows * vec4f(vec3f(SIDE / 2), 1);
+  let edgesX = (vec4f(1, 0, 0, -centre.x / centre.w) * rows).xyz * SIDE / centre.w;
+  let edgesY = (vec4f(0, 1, 0, -centre.y / centre.w) * rows).xyz * SIDE / centre.w;
+  return min(1 + dot(abs(cross(edgesX, edgesY)) + abs(edgesX) + abs(edgesY), vec3f(1)), whole);
+}
+
+fn densityOf(bin: u32) -> f32 {
+  return exp2((f32(bin) - f32(DENSITY_BINS / 2)) / f32(BINS_PER_OCTAVE));
+}
+
+// A thread a block: places it, culls it, and files its undrawn points under their density on screen.
+@compute @workgroup_size(GROUP_THREADS)
+fn measure(@builtin(global_invocation_id) thread: vec3u) {
+  let slot = thread.x;
+  if (slot >= view.slotCount) { return; }
+  draws[slot].first = 0;
+  draws[slot].end = 0;
+  let block = blocks[slot];
+  let cloud = clouds[block.cloud];
+  if (block.count == 0 || cloud.shown == 0) { return; }
+
+  let offset = difference(
+    vec4f(block.cornerHigh, block.baseHigh), vec4f(block.cornerLow, block.baseLow),
+    vec4f(cloud.pivotHigh, cloud.startHigh), vec4f(cloud.pivotLow, cloud.startLow));
+  let rows = mat4x4f(
+    cloud.rows[0] * block.cellSize.x, cloud.rows[1] * block.cellSize.y, cloud.rows[2] * block.cellSize.z,
+    cloud.rows * vec4f(offset.xyz, 1));
+  if (!isInView(rows, cloud.layerSize)) { return; }
+
+  let first = drawn[slot];
+  let waiting = block.count - first;
+  let density = f32(max(waiting, 1)) / projectedArea(rows, cloud.layerSize);
+  let bin = u32(clamp(floor(log2(density) * f32(BINS_PER_OCTAVE)) + f32(DENSITY_BINS / 2), 0, f32(DENSITY_BINS - 1)));
+  let adaptiveCap = f32(ADAPTIVE_CAP) * block.loneSpacing * cloud.stretch;
+  draws[slot] = Draw(
+    rows, block.address, first, block.count, cloud.layer, block.masked, bin, adaptiveCap,
+    cloud.paint, block.cloud * PALETTE_SIZE, offset.w * cloud.stepsPerUnit + 0.5, cloud.stepsPerUnit);
+
+  atomicAdd(&tally.visiblePoints, block.count);
+  if (waiting == 0) { return; }
+  atomicAdd(&tally.waitingPoints, waiting);
+  atomicAdd(&tally.waitingBlocks, 1);
+  atomicAdd(&tally.pointsByBin[bin], waiting);
+}
+
+// One thread: finds the density that spends the budget, if sparser blocks are drawn whole.
+@compute @workgroup_size(1)
+fn fill() {
+  tally.level = EVERYTHING;
+  let waiting = atomicLoad(&tally.waitingPoints);
+  if (waiting <= view.budget) { return; }
+  // Quotas are rounded up, which takes up to one point a block.
+  let budget = max(f32(view.budget) - f32(atomicLoad(&tally.waitingBlocks)), f32(view.budget) / 2);
+  var sparser = waiting;
+  var pixels = 0.0;
+  for (var bin = DENSITY_BINS; bin > 0; bin--) {
+    let points = atomicLoad(&tally.pointsByBin[bin - 1]);
+    sparser -= points;
+    pixels += f32(points) / densityOf(bin - 1);
+    if (points == 0) { continue; }
+    // The true level is the greatest of those that the ways of splitting the bins give.
+    let level = (budget - f32(sparser)) / pixels;
+    if (tally.level == EVERYTHING || level > tally.level) { tally.level = level; }
+  }
+}
+
+// A thread a block: grants its quota, and lists the strips that hold those points.
+@compute @workgroup_size(GROUP_THREADS)
+fn assign(@builtin(global_invocation_id) thread: vec3u) {
+  let slot = thread.x;
+  if (slot >= view.slotCount || draws[slot].end == 0) { return; }
+  let first = draws[slot].first;
+  let density = densityOf(draws[slot].bin);
+  var quota = draws[slot].end - first;
+  if (tally.level < density) { quota = min(quota, u32(ceil(f32(quota) * tally.level / density))); }
+  quota = min(quota, view.budget - min(atomicAdd(&tally.requestedPoints, quota), view.budget));
+
+  let end = first + quota;
+  draws[slot].end = end;
+  draws[slot].adaptiveCap *= inverseSqrt(f32(max(end, 1)));
+  drawn[slot] = end;
+  if (quota == 0) { return; }
+
+  let page = draws[slot].address >> PAGE_BITS;
+  let firstStrip = first / STRIP_POINTS;
+  let strips = (end - 1) / STRIP_POINTS + 1 - firstStrip;
+  let listed = atomicAdd(&launches[page].strips, strips);
+  atomicMax(&launches[page].groups, ((listed + strips) * STRIP_THREADS - 1) / GROUP_THREADS + 1);
+  for (var strip = 0u; strip < strips; strip++) {
+    // A strip is named by the id of its first point.
+    work[page * (PAGE_POINTS / STRIP_POINTS) + listed + strip] = (slot << INDEX_BITS) + (firstStrip + strip) * STRIP_POINTS;
+  }
+}

@@ -1,0 +1,211 @@
+// Records the dispatches of one frame.
+
+import growSource from '../../../shaders/grow.wgsl?raw';
+import rasterizeSource from '../../../shaders/rasterize.wgsl?raw';
+import selectSource from '../../../shaders/select.wgsl?raw';
+import shadeSource from '../../../shaders/shade.wgsl?raw';
+import stampSource from '../../../shaders/stamp.wgsl?raw';
+import { DENSITY_BINS, PAGE_POINTS, STRIP_POINTS } from '../../core/layout.js';
+import { packColor } from '../../view/color.js';
+import { isPlainSquare } from '../../view/footprint.js';
+import { layerSize, premultiplied, type Frame, type Size } from '../backend.js';
+import { GROUP_THREADS, Kernel, TILE_SIDE } from './kernel.js';
+import type { Memory } from './memory.js';
+import type { Mirrored } from './mirror.js';
+import { DRAW, TASK, VIEW, type Fields } from './structs.js';
+
+export type Kernels = Record<'select' | 'rasterize' | 'grow' | 'stamp' | 'shade', Kernel>;
+
+/** Compiles what every frame needs. Stamping waits until a style calls for it. */
+export async function createKernels(device: GPUDevice): Promise<Kernels> {
+  const kernels = {
+    select: new Kernel(device, 'select', selectSource),
+    rasterize: new Kernel(device, 'rasterize', rasterizeSource),
+    grow: new Kernel(device, 'grow', growSource),
+    stamp: new Kernel(device, 'stamp', stampSource),
+    shade: new Kernel(device, 'shade', shadeSource),
+  };
+  await Promise.all([
+    ...['measure', 'fill', 'assign'].map((entryPoint) => kernels.select.compile(entryPoint)),
+    ...[kernels.rasterize, kernels.grow, kernels.shade].map((kernel) => kernel.compile()),
+  ]);
+  return kernels;
+}
+
+export const MAX_BUDGET = 2 ** 32 - 1;
+/** A key and an id. */
+export const PIXEL_BYTES = 8;
+const LAUNCH_BYTES = 16;
+const PAGES_A_SHADE = 4;
+/** From this size on, growing across and then down reads less than looking at the whole square. */
+const SEPARABLE_SIZE = 4;
+
+/** Rows that are copied to a texture start at multiples of 256 bytes. */
+export const strideOf = (width: number): number => 64 * Math.ceil(width / 64);
+
+const pair = ({ width, height }: Size) => [width, height];
+
+export class Passes {
+  /** Starts with the counts of visible, waiting and requested points. */
+  readonly tally: GPUBuffer;
+  /** The point that is seen at each pixel. */
+  readonly picture: GPUBuffer;
+  /** Premultiplied RGBA. */
+  readonly colors: GPUBuffer;
+
+  readonly #kernels: Kernels;
+  readonly #memory: Memory;
+  readonly #frame: Frame;
+  readonly #store: Mirrored;
+  readonly #shared: Record<'view' | 'draws' | 'drawn' | 'launches' | 'work', GPUBuffer>;
+  readonly #layers: GPUBuffer[];
+  #taskCount = 0;
+
+  constructor(kernels: Kernels, memory: Memory, frame: Frame, store: Mirrored) {
+    this.#kernels = kernels;
+    this.#memory = memory;
+    this.#frame = frame;
+    this.#store = store;
+
+    const { slots, pageSizes } = frame.update;
+    const addresses = Math.max(0, pageSizes.length - 1) * PAGE_POINTS + (pageSizes.at(-1) ?? 0);
+    const launches = Uint32Array.from(store.pages.flatMap(() => [0, 1, 1, 0]));
+    this.#shared = {
+      view: memory.filled('view', VIEW.pack([this.#viewRecord()]), GPUBufferUsage.UNIFORM),
+      draws: memory.buffer('draws', slots.length * DRAW.bytes, { growsTo: Infinity }),
+      drawn: memory.buffer('drawn', 4 * slots.length, { keep: true, growsTo: Infinity }),
+      launches: memory.filled('launches', launches, GPUBufferUsage.INDIRECT),
+      work: memory.buffer('work', (4 * addresses) / STRIP_POINTS, { growsTo: Infinity }),
+    };
+    this.#layers = frame.layers.map((footprint, index) =>
+      this.#grid(`layer ${index}`, layerSize(frame, footprint)),
+    );
+    const [first] = frame.layers;
+    const needsNoGrowth = frame.layers.length === 1 && first.padding === 0;
+    this.tally = memory.buffer('tally', 4 * (5 + DENSITY_BINS));
+    this.picture = needsNoGrowth ? this.#layers[0] : this.#grid('picture', frame);
+    this.colors = memory.buffer('colors', 4 * strideOf(frame.width) * frame.height);
+  }
+
+  clear(encoder: GPUCommandEncoder): void {
+    encoder.clearBuffer(this.tally);
+    if (this.#frame.restart)
+      for (const buffer of [this.#shared.drawn, ...this.#layers]) encoder.clearBuffer(buffer);
+    if (!this.#frame.layers.some(isPlainSquare)) encoder.clearBuffer(this.picture);
+  }
+
+  select(pass: GPUComputePassEncoder): void {
+    const { blocks, clouds } = this.#store;
+    const groups = Math.max(1, Math.ceil(this.#frame.update.slots.length / GROUP_THREADS));
+    for (const entryPoint of ['measure', 'fill', 'assign']) {
+      this.#kernels.select.use(pass, { ...this.#shared, blocks, clouds, tally: this.tally }, entryPoint);
+      pass.dispatchWorkgroups(entryPoint === 'fill' ? 1 : groups);
+    }
+  }
+
+  rasterize(pass: GPUComputePassEncoder): void {
+    this.#layers.forEach((layer, index) => {
+      const targetSize = pair(layerSize(this.#frame, this.#frame.layers[index]));
+      for (const writesIds of [0, 1]) {
+        this.#store.pages.forEach((buffers, page) => {
+          const task = this.#task({ layer: index, page, targetSize, writesIds });
+          this.#kernels.rasterize.use(pass, { ...this.#shared, ...buffers, layer, task });
+          pass.dispatchWorkgroupsIndirect(this.#shared.launches, page * LAUNCH_BYTES);
+        });
+      }
+    });
+  }
+
+  /** Gives points their size, and brings the layers together in the picture. */
+  grow(pass: GPUComputePassEncoder): void {
+    if (this.picture === this.#layers[0]) return;
+    const indices = this.#layers.map((_, index) => index);
+    const isPlain = (index: number) => isPlainSquare(this.#frame.layers[index]);
+    indices.filter(isPlain).forEach((index, order) => this.#growSquares(pass, index, order > 0));
+    for (const writesIds of [0, 1])
+      for (const index of indices) if (!isPlain(index)) this.#stamp(pass, index, writesIds);
+  }
+
+  shade(pass: GPUComputePassEncoder): void {
+    const { pages, palettes } = this.#store;
+    for (let page = 0; page < pages.length; page += PAGES_A_SHADE) {
+      const [values0, values1, values2, values3] = [0, 1, 2, 3].map(
+        (k) => (pages[page + k] ?? pages[0]).values,
+      );
+      const { picture, colors } = this;
+      const buffers = { picture, colors, palettes, values0, values1, values2, values3 };
+      this.#overPixels(pass, 'shade', this.#frame, buffers, { page });
+    }
+  }
+
+  #growSquares(pass: GPUComputePassEncoder, index: number, merge: boolean): void {
+    const frame = this.#frame;
+    const { size } = frame.layers[index];
+    let source = this.#layers[index];
+    let sourceSize = layerSize(frame, frame.layers[index]);
+    const grow = (grown: GPUBuffer, target: Size, fields: Fields) => {
+      const sizes = { sourceSize: pair(sourceSize), targetSize: pair(target) };
+      this.#overPixels(pass, 'grow', target, { source, grown }, { ...sizes, ...fields });
+      [source, sourceSize] = [grown, target];
+    };
+    if (size >= SEPARABLE_SIZE) {
+      const half = { width: frame.width, height: sourceSize.height };
+      grow(this.#grid(`half grown ${index}`, half), half, { span: [size, 1] });
+    }
+    grow(this.picture, frame, { span: [size >= SEPARABLE_SIZE ? 1 : size, size], merge: Number(merge) });
+  }
+
+  #stamp(pass: GPUComputePassEncoder, index: number, writesIds: number): void {
+    const footprint = this.#frame.layers[index];
+    const { mode: sizeMode, size, round, padding } = footprint;
+    const source = layerSize(this.#frame, footprint);
+    const sizes = this.#memory.buffer(`sizes ${index}`, 4 * source.width * source.height);
+    const fields = { sourceSize: pair(source), writesIds, sizeMode, size, round: Number(round), padding };
+    this.#overPixels(
+      pass,
+      'stamp',
+      source,
+      { layer: this.#layers[index], sizes, picture: this.picture },
+      fields,
+    );
+  }
+
+  #overPixels(
+    pass: GPUComputePassEncoder,
+    kernel: keyof Kernels,
+    size: Size,
+    buffers: Record<string, GPUBuffer>,
+    task: Fields,
+  ): void {
+    this.#kernels[kernel].use(pass, { ...this.#shared, ...buffers, task: this.#task(task) });
+    pass.dispatchWorkgroups(Math.ceil(size.width / TILE_SIDE), Math.ceil(size.height / TILE_SIDE));
+  }
+
+  #grid(name: string, { width, height }: Size): GPUBuffer {
+    return this.#memory.buffer(name, width * height * PIXEL_BYTES);
+  }
+
+  #task(fields: Fields): GPUBuffer {
+    return this.#memory.filled(`task ${this.#taskCount++}`, TASK.pack([fields]), GPUBufferUsage.UNIFORM);
+  }
+
+  #viewRecord(): Fields {
+    const frame = this.#frame;
+    const { near, far, pixelPerDepth, pixelAtZero } = frame.projection;
+    return {
+      size: pair(frame),
+      stride: strideOf(frame.width),
+      slotCount: frame.update.slots.length,
+      near,
+      far,
+      pixelPerDepth,
+      pixelAtZero,
+      budget: Math.min(frame.budget, MAX_BUDGET),
+      refining: Number(!frame.restart),
+      background: packColor(premultiplied(frame.background)),
+      edlStrength: frame.edl.strength,
+      edlRadius: frame.edl.radius,
+      maxPointSize: frame.maxPointSize,
+    };
+  }
+}

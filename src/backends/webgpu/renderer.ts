@@ -1,0 +1,195 @@
+import { packColor } from '../../view/color.js';
+import type {
+  Adapter,
+  Frame,
+  FrameResult,
+  Rectangle,
+  Renderer,
+  RendererOptions,
+  Sightings,
+} from '../backend.js';
+import { adapterOf, requestDevice } from './device.js';
+import { Memory } from './memory.js';
+import { Mirror } from './mirror.js';
+import { createKernels, Passes, PIXEL_BYTES, strideOf, type Kernels } from './passes.js';
+
+/** A frame's report holds four timestamps, then the start of the tally. */
+const TIMESTAMP_BYTES = 32;
+const TALLY_BYTES = 12;
+
+export async function createWebGpuRenderer(options: RendererOptions): Promise<Renderer> {
+  const device = options.device ?? (await requestDevice(options));
+  try {
+    const kernels = await createKernels(device);
+    const context = options.canvas && (options.canvas as OffscreenCanvas).getContext('webgpu');
+    if (options.canvas && !context)
+      throw new Error('the canvas already has a context of another kind. Pass a new canvas.');
+    const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT;
+    context?.configure({ device, format: 'rgba8unorm', usage, alphaMode: 'premultiplied' });
+    return new WebGpuRenderer(device, kernels, context, !options.device);
+  } catch (error) {
+    if (!options.device) device.destroy();
+    throw error;
+  }
+}
+
+class WebGpuRenderer implements Renderer {
+  readonly backend = 'webgpu';
+  readonly adapter: Adapter;
+  readonly limits: Renderer['limits'];
+  readonly cpuBytes = 0;
+
+  readonly #device: GPUDevice;
+  readonly #ownsDevice: boolean;
+  readonly #kernels: Kernels;
+  readonly #context: GPUCanvasContext | null;
+  readonly #memory: Memory;
+  readonly #mirror: Mirror;
+  readonly #timestamps: GPUQuerySet | null;
+  #last: { frame: Frame; passes: Passes } | null = null;
+
+  constructor(device: GPUDevice, kernels: Kernels, context: GPUCanvasContext | null, ownsDevice: boolean) {
+    this.#device = device;
+    this.#ownsDevice = ownsDevice;
+    this.#kernels = kernels;
+    this.#context = context;
+    this.#memory = new Memory(device);
+    this.#mirror = new Mirror(this.#memory);
+    this.#timestamps = device.features.has('timestamp-query')
+      ? device.createQuerySet({ type: 'timestamp', count: 4 })
+      : null;
+    this.adapter = adapterOf(device);
+    const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = device.limits;
+    this.limits = {
+      side: maxTextureDimension2D,
+      pixels: Math.min(maxStorageBufferBindingSize, maxBufferSize) / PIXEL_BYTES,
+    };
+  }
+
+  get gpuBytes(): number {
+    return this.#memory.bytes;
+  }
+
+  draw(frame: Frame): Promise<FrameResult> {
+    this.#memory.uploadedBytes = 0;
+    const passes = new Passes(this.#kernels, this.#memory, frame, this.#mirror.update(frame));
+    const encoder = this.#device.createCommandEncoder();
+    passes.clear(encoder);
+
+    const points = this.#beginPass(encoder, 0);
+    passes.select(points);
+    passes.rasterize(points);
+    points.end();
+
+    const pixels = this.#beginPass(encoder, 2);
+    passes.grow(pixels);
+    passes.shade(pixels);
+    pixels.end();
+
+    if (this.#context) {
+      const source = { buffer: passes.colors, bytesPerRow: 4 * strideOf(frame.width) };
+      encoder.copyBufferToTexture(source, { texture: this.#context.getCurrentTexture() }, [
+        frame.width,
+        frame.height,
+      ]);
+    }
+    const result = this.#submit(encoder, passes, frame.budget);
+    this.#memory.sweep();
+    this.#last = { frame, passes };
+    return result;
+  }
+
+  async readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
+    const { frame, passes } = this.#drawn();
+    const { width, height } = frame;
+    const stride = strideOf(width);
+    const bytes = 4 * stride * height;
+    const rows = new Uint32Array(
+      await this.#memory.read(bytes, (encoder, target) =>
+        encoder.copyBufferToBuffer(passes.colors, 0, target, 0, bytes),
+      ),
+    );
+    const colors = new Uint32Array(width * height);
+    for (let row = 0; row < height; row++)
+      colors.set(rows.subarray(row * stride, row * stride + width), row * width);
+    // Only the background is translucent, so this undoes the premultiplication with no loss.
+    const background = packColor(frame.background);
+    if (frame.background[3] < 255)
+      for (let at = 0; at < colors.length; at++) if (colors[at] < 0xff000000) colors[at] = background;
+    return new Uint8ClampedArray(colors.buffer);
+  }
+
+  async readSightings({ x, y, width, height }: Rectangle): Promise<Sightings> {
+    const { frame, passes } = this.#drawn();
+    const rowBytes = width * PIXEL_BYTES;
+    const copyRows = (encoder: GPUCommandEncoder, target: GPUBuffer) => {
+      for (let row = 0; row < height; row++) {
+        encoder.copyBufferToBuffer(
+          passes.picture,
+          ((y + row) * frame.width + x) * PIXEL_BYTES,
+          target,
+          row * rowBytes,
+          rowBytes,
+        );
+      }
+    };
+    const pairs = new Uint32Array(await this.#memory.read(height * rowBytes, copyRows));
+    const ids = new Uint32Array(width * height).map((_, at) => pairs[2 * at + 1]);
+    const depths = new Float32Array(ids.map((_, at) => ~pairs[2 * at]).buffer);
+    return { ids, depths: depths.map((depth) => (Number.isNaN(depth) ? Infinity : depth)) };
+  }
+
+  dispose(): void {
+    this.#memory.dispose();
+    this.#timestamps?.destroy();
+    this.#context?.unconfigure();
+    this.#last = null;
+    if (this.#ownsDevice) this.#device.destroy();
+  }
+
+  #drawn(): { frame: Frame; passes: Passes } {
+    if (!this.#last) throw new Error('No frame has been drawn.');
+    return this.#last;
+  }
+
+  #beginPass(encoder: GPUCommandEncoder, firstTimestamp: number): GPUComputePassEncoder {
+    const querySet = this.#timestamps;
+    if (!querySet) return encoder.beginComputePass();
+    const timestampWrites = {
+      querySet,
+      beginningOfPassWriteIndex: firstTimestamp,
+      endOfPassWriteIndex: firstTimestamp + 1,
+    };
+    return encoder.beginComputePass({ timestampWrites });
+  }
+
+  /** The report is only for the metrics and for knowing when to stop: no frame waits on it. */
+  async #submit(encoder: GPUCommandEncoder, { tally }: Passes, budget: number): Promise<FrameResult> {
+    const { uploadedBytes } = this.#memory;
+    const copyReport = (_: GPUCommandEncoder, target: GPUBuffer) => {
+      encoder.copyBufferToBuffer(tally, 0, target, TIMESTAMP_BYTES, TALLY_BYTES);
+      if (!this.#timestamps) return;
+      const resolved = this.#memory.buffer('timestamps', TIMESTAMP_BYTES, {
+        usage: GPUBufferUsage.QUERY_RESOLVE,
+      });
+      encoder.resolveQuerySet(this.#timestamps, 0, 4, resolved, 0);
+      encoder.copyBufferToBuffer(resolved, 0, target, 0, TIMESTAMP_BYTES);
+    };
+    const report = await this.#memory.read(TIMESTAMP_BYTES + TALLY_BYTES, copyReport, encoder);
+
+    const nanoseconds = new BigUint64Array(report, 0, 4);
+    const spanMs = (at: number) =>
+      this.#timestamps && Math.max(0, Number(nanoseconds[at + 1] - nanoseconds[at]) / 1e6);
+    const [visiblePoints, waitingPoints, requestedPoints] = new Uint32Array(report, TIMESTAMP_BYTES);
+    const renderedPoints = Math.min(requestedPoints, budget);
+    const remainingPoints = waitingPoints - renderedPoints;
+    return {
+      visiblePoints,
+      renderedPoints,
+      remainingPoints,
+      uploadedBytes,
+      gpuComputeMs: spanMs(0),
+      gpuRenderMs: spanMs(2),
+    };
+  }
+}
