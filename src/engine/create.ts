@@ -1,0 +1,70 @@
+import type { Backend } from '../backends/backend.js';
+import { BACKENDS, chooseRenderer } from '../backends/choose.js';
+import { checkChoice, checkNumber, checkObject, invalid } from '../core/check.js';
+import type { Engine, EngineOptions } from './api.js';
+import { PointEngine } from './engine.js';
+import { mergeSettings, SETTING_KEYS } from './settings.js';
+
+const OPTION_KEYS = [
+  'canvas',
+  'width',
+  'height',
+  'backend',
+  'powerPreference',
+  'gpu',
+  'device',
+  ...SETTING_KEYS,
+];
+
+/** Objects of the platform are known by a method, since their classes differ between frames, workers and Node. */
+function checkHas(name: string, value: unknown, method: string, expected: string): void {
+  const found = (value as Record<string, unknown> | null | undefined)?.[method];
+  if (value !== undefined && typeof found !== 'function') throw invalid(name, expected, value);
+}
+
+function backendOrder({ backend = 'auto', gpu, device, canvas }: EngineOptions): readonly Backend[] {
+  // Outside a browser no GPU is to be expected, so none is missed.
+  const isHeadless =
+    !gpu && !device && !canvas && typeof OffscreenCanvas === 'undefined' && !globalThis.navigator?.gpu;
+  if (backend === 'auto') return isHeadless ? ['cpu'] : BACKENDS;
+  const names: readonly unknown[] = Array.isArray(backend) && backend.length > 0 ? backend : [backend];
+  return names.map((name) => checkChoice("backend, unless it is 'auto',", name, BACKENDS));
+}
+
+/** Makes an engine on the first backend that works. Rejects with `BACKEND_UNAVAILABLE` when none does. */
+export async function createEngine(options: EngineOptions = {}): Promise<Engine> {
+  const {
+    canvas,
+    width,
+    height,
+    gpu,
+    device,
+    powerPreference = 'high-performance',
+  } = checkObject('The engine options', options, OPTION_KEYS);
+  checkHas('canvas', canvas, 'getContext', 'a canvas element or an OffscreenCanvas');
+  checkHas('gpu', gpu, 'requestAdapter', 'a GPU, such as navigator.gpu');
+  checkHas('device', device, 'createBuffer', 'a GPUDevice');
+  checkChoice('powerPreference', powerPreference, ['high-performance', 'low-power']);
+  if (width !== undefined) checkNumber('width', width, { above: 0 });
+  if (height !== undefined) checkNumber('height', height, { above: 0 });
+  const settings = mergeSettings(null, options);
+
+  const { renderer, passedOver } = await chooseRenderer(backendOrder(options), {
+    canvas: canvas ?? null,
+    powerPreference,
+    gpu,
+    device,
+  });
+  const engine = new PointEngine(renderer, canvas ?? null, settings);
+  try {
+    if (width ?? height) engine.resize(width ?? engine.size.width, height ?? engine.size.height);
+    else engine.configure({});
+  } catch (error) {
+    engine.dispose();
+    throw error;
+  }
+  // In a later task, so that the caller can listen first.
+  for (const reason of passedOver)
+    setTimeout(() => engine.warn({ message: `${reason} Drawing with ${engine.backend}.` }));
+  return engine;
+}

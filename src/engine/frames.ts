@@ -1,0 +1,183 @@
+import type { Frame, FrameResult, Renderer } from '../backends/backend.js';
+import { throwIfAborted, untilAborted } from '../core/errors.js';
+import type { ViewCamera } from '../view/camera.js';
+import { subtract } from '../view/matrix.js';
+import { MAX_POINT_SIZE } from '../view/style.js';
+import { AdaptiveBudget } from './budget.js';
+import type { BaseCloud } from './cloud.js';
+import { emptyMetrics, FrameRate, type Metrics } from './metrics.js';
+import type { Policy } from './policy.js';
+import type { Scene } from './scene.js';
+import type { FullSettings } from './settings.js';
+import type { Surface } from './surface.js';
+
+/** The parts of an engine that a frame is made from. */
+export interface Stage {
+  readonly renderer: Renderer;
+  readonly scene: Scene;
+  readonly camera: ViewCamera;
+  readonly surface: Surface;
+  settings: FullSettings;
+  policy: Policy;
+  /** Throws DISPOSED once the engine is. */
+  checkAlive(): void;
+  finished(metrics: Metrics): void;
+}
+
+/** How many points a frame may draw: all, from scratch; the policy's ceiling; or what keeps frames quick. */
+export type Effort = 'exact' | 'full' | 'paced';
+
+/** A frame that has been handed to the backend, with what a pick needs to know of it. */
+export interface Drawn {
+  frame: Frame;
+  pixelRatio: number;
+  transforms: Map<BaseCloud, BaseCloud['transform']>;
+}
+
+/** Equal for two frames that put every point on the same pixel. */
+function geometryOf({ width, height, projection, layers }: Omit<Frame, 'restart'>): string {
+  return JSON.stringify([width, height, projection, layers]);
+}
+
+const NOTHING_DRAWN = { renderedPoints: 0, uploadedBytes: 0 };
+
+/** Draws frames, and knows when one is needed. */
+export class Frames {
+  readonly metrics = emptyMetrics();
+  last: Drawn | null = null;
+  /** When each unfinished frame began. */
+  readonly startsMs: number[] = [];
+
+  readonly #stage: Stage;
+  readonly #budget = new AdaptiveBudget();
+  readonly #rate = new FrameRate();
+  #version = -1;
+  #result: FrameResult | null = null;
+  /** Ends when the newest frame has. */
+  #newest: Promise<unknown> = Promise.resolve();
+
+  constructor(stage: Stage) {
+    this.#stage = stage;
+  }
+
+  /** Whether the newest frame is out of date. */
+  get stale(): boolean {
+    const { scene, surface } = this.#stage;
+    return scene.version !== this.#version || surface.pixelRatio !== this.last?.pixelRatio;
+  }
+
+  /** Whether the picture is finished and exact. */
+  get complete(): boolean {
+    return !this.stale && this.startsMs.length === 0 && this.#result?.remainingPoints === 0;
+  }
+
+  async draw(effort: Effort): Promise<void> {
+    const startMs = performance.now();
+    const budget = this.#budgetFor(effort);
+    if (effort !== 'exact' && this.complete && this.#result) {
+      return this.#report({ ...this.#result, ...NOTHING_DRAWN }, budget, startMs, 0);
+    }
+
+    const frame = this.#describe(effort === 'exact' ? Infinity : budget, effort === 'exact');
+    this.#stage.surface.fitCanvas(frame);
+    const drawing = this.#stage.renderer.draw(frame);
+    const cpuTimeMs = performance.now() - startMs;
+
+    this.startsMs.push(startMs);
+    // Frames are reported in order, whichever way their promises resolve.
+    const inTurn = Promise.all([drawing, this.#newest]).finally(() => this.startsMs.shift());
+    this.#newest = inTurn.catch(() => {});
+    const [result] = await inTurn;
+    this.#stage.checkAlive();
+    this.#result = result;
+    this.#report(result, budget, startMs, cpuTimeMs);
+    if (effort !== 'exact') this.#budget.observe(result, this.metrics.frameTimeMs);
+  }
+
+  async settle(effort: () => Effort, signal: AbortSignal | undefined): Promise<void> {
+    const { scene } = this.#stage;
+    do {
+      throwIfAborted(signal);
+      await untilAborted(
+        Promise.allSettled([this.#newest, ...scene.loading.map(({ loaded }) => loaded)]),
+        signal,
+      );
+      this.#stage.checkAlive();
+      if (this.complete && this.metrics.settled) return;
+      await untilAborted(this.draw(effort()), signal);
+      // The CPU backend never waits, so let timers and input in.
+      if (!this.metrics.settled) await new Promise((resolve) => setTimeout(resolve));
+    } while (!this.complete || scene.loading.length > 0);
+  }
+
+  #budgetFor(effort: Effort): number {
+    const { settings, policy } = this.#stage;
+    return effort === 'paced' && settings.adaptiveBudget
+      ? this.#budget.under(policy.pointBudget)
+      : policy.pointBudget;
+  }
+
+  #describe(budget: number, fromScratch: boolean): Frame {
+    const { scene, camera, surface, settings } = this.#stage;
+    const { pixels, pixelRatio } = surface;
+    const projection = camera.projection(pixels);
+    const next = {
+      ...pixels,
+      projection,
+      ...scene.arrange(projection, pixelRatio),
+      update: scene.store.commit(this.last === null),
+      budget,
+      maxPointSize: Math.floor(MAX_POINT_SIZE * pixelRatio) || 1,
+      background: settings.background,
+      edl: {
+        strength: settings.edl.strength,
+        radius: Math.max(1, Math.round(settings.edl.radius * pixelRatio)),
+      },
+    };
+    const frame = { ...next, restart: fromScratch || next.update.erases || this.#moved(next) };
+    this.last = {
+      frame,
+      pixelRatio,
+      transforms: new Map(scene.clouds.map((cloud) => [cloud, cloud.transform])),
+    };
+    this.#version = scene.version;
+    return frame;
+  }
+
+  /** Whether a point that is already drawn belongs elsewhere now. A cloud that appears moves nothing. */
+  #moved(next: Omit<Frame, 'restart'>): boolean {
+    const last = this.last?.frame;
+    if (!last || geometryOf(last) !== geometryOf(next)) return true;
+    const placeOf = (cloud: Frame['clouds'][number]) => JSON.stringify([cloud?.placement, cloud?.layer]);
+    return last.clouds.some((cloud, index) => cloud && placeOf(cloud) !== placeOf(next.clouds[index]));
+  }
+
+  #report(result: FrameResult, pointBudget: number, startMs: number, cpuTimeMs: number): void {
+    const { scene, camera, renderer } = this.#stage;
+    const { visiblePoints, renderedPoints, uploadedBytes, gpuComputeMs, gpuRenderMs } = result;
+    const { position, target } = camera.get();
+    const endMs = performance.now();
+    const pendingRequests = scene.loading.length;
+    Object.assign(this.metrics, {
+      fps: this.#rate.count(startMs, endMs),
+      frameTimeMs: endMs - startMs,
+      cpuTimeMs,
+      gpuComputeMs,
+      gpuRenderMs,
+      totalPoints: scene.pointCount,
+      visiblePoints,
+      renderedPoints,
+      pointBudget,
+      settled: this.complete && pendingRequests === 0,
+      cameraDistance: Math.hypot(
+        ...subtract(position, target).map((side, axis) => side * camera.unitScale[axis]),
+      ),
+      gpuBytes: renderer.gpuBytes,
+      cpuBytes: scene.bytes + renderer.cpuBytes,
+      uploadedBytes,
+      frameCount: this.metrics.frameCount + 1,
+      pendingRequests,
+    } satisfies Metrics);
+    this.#stage.finished(this.metrics);
+  }
+}

@@ -1,0 +1,69 @@
+/** The last finished frame, and what the engine holds. */
+export interface Metrics {
+  /** Frames a second, smoothed over the latest run of frames. */
+  fps: number;
+  /** From the frame's start until it was finished. */
+  frameTimeMs: number;
+  /** The part of that for which the calling thread was busy. */
+  cpuTimeMs: number;
+  /** Selecting and rasterizing; null without timestamp queries. */
+  gpuComputeMs: number | null;
+  /** Resolving into colours; null without timestamp queries. */
+  gpuRenderMs: number | null;
+  /** The points of every cloud, hidden or not. */
+  totalPoints: number;
+  /** The points in blocks that meet the view. */
+  visiblePoints: number;
+  /** The points submitted for drawing in this frame. */
+  renderedPoints: number;
+  pointBudget: number;
+  /** Whether another frame would change nothing. */
+  settled: boolean;
+  /** From the camera to its target. */
+  cameraDistance: number;
+  gpuBytes: number;
+  cpuBytes: number;
+  /** In this frame. */
+  uploadedBytes: number;
+  frameCount: number;
+  /** Loads that have not ended. */
+  pendingRequests: number;
+}
+
+export function emptyMetrics(): Metrics {
+  return {
+    fps: 0,
+    frameTimeMs: 0,
+    cpuTimeMs: 0,
+    gpuComputeMs: null,
+    gpuRenderMs: null,
+    totalPoints: 0,
+    visiblePoints: 0,
+    renderedPoints: 0,
+    pointBudget: 0,
+    settled: false,
+    cameraDistance: 0,
+    gpuBytes: 0,
+    cpuBytes: 0,
+    uploadedBytes: 0,
+    frameCount: 0,
+    pendingRequests: 0,
+  };
+}
+
+/** A wait longer than this between frames is a rest, and says nothing of the rate. */
+const REST_MS = 250;
+
+export class FrameRate {
+  #lastEndMs = -Infinity;
+  #intervalMs = 0;
+
+  /** Returns frames a second. */
+  count(startMs: number, endMs: number): number {
+    const rested = startMs - this.#lastEndMs > REST_MS;
+    if (!rested) this.#intervalMs += (endMs - this.#lastEndMs - this.#intervalMs) / 4;
+    else this.#intervalMs = Math.max(this.#intervalMs, endMs - startMs);
+    this.#lastEndMs = endMs;
+    return this.#intervalMs > 0 ? 1000 / this.#intervalMs : 0;
+  }
+}

@@ -1,0 +1,4 @@
+import { serveJobs } from '../io/workers/serve.js';
+import { packJobs } from './pack-jobs.js';
+
+serveJobs(packJobs);

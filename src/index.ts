@@ -1,0 +1,33 @@
+export { createEngine } from './engine/create.js';
+export { PointloomError } from './core/errors.js';
+
+export type { Adapter, Backend } from './backends/backend.js';
+export type { Bounds, Vec3 } from './core/bounds.js';
+export type { NumericArray, PointChunk } from './core/chunk.js';
+export type { ErrorCode } from './core/errors.js';
+export type {
+  Engine,
+  EngineEvents,
+  EngineOptions,
+  PickedPoint,
+  PickOptions,
+  Pixels,
+  Warning,
+} from './engine/api.js';
+export type {
+  Cloud,
+  CloudEvents,
+  CloudStats,
+  Legend,
+  LoadOptions,
+  PointRecord,
+  Stream,
+  StreamOptions,
+} from './engine/cloud-api.js';
+export type { Metrics } from './engine/metrics.js';
+export type { Mode, Policy, Tier } from './engine/policy.js';
+export type { Constraints, Settings } from './engine/settings.js';
+export type { DatasetInfo, OpenOptions, Progress, Source } from './io/dataset.js';
+export type { Camera, CameraView } from './view/camera.js';
+export type { Pose } from './view/lens.js';
+export type { ClassStyle, Style } from './view/style.js';
