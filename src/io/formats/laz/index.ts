@@ -124,7 +124,9 @@ async function samplePoints(file: LazFile, signal?: AbortSignal): Promise<LasPoi
     return (await decode(file, [{ bytes, span: start }], signal)).points;
   });
   // A damaged chunk is reported when its turn comes, after the sound ones before it.
-  return (await Promise.allSettled(samples)).flatMap((sample) => ('value' in sample ? [sample.value] : []));
+  return (await Promise.allSettled(samples)).flatMap((sample) =>
+    sample.status === 'fulfilled' ? [sample.value] : [],
+  );
 }
 
 export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
