@@ -11,10 +11,16 @@ const sharedEntries = {
   controls: 'src/controls/index.ts',
 };
 
+/** Built for browsers alone, as `dist/NAME.js`. */
+const browserEntries = {
+  headless: 'src/node/jobs/page.ts',
+};
+
 /** Built for Node alone, as `dist/NAME.js`. */
 const nodeEntries = {
   node: 'src/node/index.ts',
   cli: 'src/cli/main.ts',
+  'bench-support': 'src/node/bench-support.ts',
 };
 
 const fromRoot = (path: string) => resolve(import.meta.dirname, path);
@@ -49,7 +55,7 @@ export default defineConfig(({ mode }) => {
   const suffix = forNode ? '.node' : '';
   const entries = [
     ...Object.entries(sharedEntries).map(([name, path]) => [name + suffix, path]),
-    ...(forNode ? Object.entries(nodeEntries) : []),
+    ...Object.entries(forNode ? nodeEntries : browserEntries),
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {

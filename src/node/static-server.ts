@@ -5,8 +5,8 @@ import { extname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { PointloomError } from '../core/errors.js';
 
-/** A file on disk, a folder with what is under it, or text of a given content type. */
-export type Route = { file: string } | { folder: string } | { body: string; type: string };
+/** A file on disk, a folder with what is under it, one URL to relay, or text of a given content type. */
+export type Route = { file: string } | { folder: string } | { url: string } | { body: string; type: string };
 
 /** By URL path, not percent-encoded. The path of a folder ends in a slash. */
 export type Routes = Record<string, Route>;
@@ -50,7 +50,7 @@ async function resolve(routes: Routes, url: string): Promise<Exclude<Route, { fo
   for (const [prefix, route] of longestFirst) {
     if (!('folder' in route)) {
       if (path !== prefix) continue;
-      return 'body' in route || (await stat(route.file)).isFile() ? route : undefined;
+      return !('file' in route) || (await stat(route.file)).isFile() ? route : undefined;
     }
     if (!path.startsWith(prefix)) continue;
     const file = await fileInFolder(route.folder, path.slice(prefix.length));
@@ -95,6 +95,25 @@ async function sendFile(request: IncomingMessage, response: ServerResponse, path
   }
 }
 
+async function relay(request: IncomingMessage, response: ServerResponse, url: string): Promise<void> {
+  const { range } = request.headers;
+  const gone = new AbortController();
+  response.once('close', () => gone.abort());
+  const reply = await fetch(url, {
+    method: request.method,
+    headers: range ? { range } : {},
+    signal: gone.signal,
+  });
+  // fetch undoes any compression, and the stated length then no longer holds.
+  const kept = reply.headers.has('content-encoding')
+    ? ['content-range']
+    : ['content-range', 'content-length'];
+  const headers = Object.fromEntries([...reply.headers].filter(([name]) => kept.includes(name)));
+  response.writeHead(reply.status, { ...headers, 'Content-Type': 'application/octet-stream' });
+  if (reply.body) await pipeline(reply.body, response);
+  else response.end();
+}
+
 async function answer(routes: Routes, request: IncomingMessage, response: ServerResponse): Promise<void> {
   response.setHeader('Cache-Control', 'no-store');
   response.setHeader('X-Content-Type-Options', 'nosniff');
@@ -108,6 +127,7 @@ async function answer(routes: Routes, request: IncomingMessage, response: Server
   const found = await resolve(routes, request.url ?? '').catch(() => undefined);
   if (!found) refuse(response, 404, 'Not found.');
   else if ('body' in found) response.writeHead(200, { 'Content-Type': found.type }).end(found.body);
+  else if ('url' in found) await relay(request, response, found.url);
   else await sendFile(request, response, found.file);
 }
 

@@ -1,0 +1,97 @@
+import { createRequire } from 'node:module';
+import { basename, dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { JSHandle } from 'puppeteer-core';
+import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
+import { open } from '../io/open.js';
+import { launchBrowser } from './browser.js';
+import type { Flight, FlightJob } from './jobs/flight.js';
+import type { Job, JobContext } from './jobs/job.js';
+import type * as PageModule from './jobs/page.js';
+import type { PictureJob } from './jobs/picture.js';
+import type { RgbaImage } from './png.js';
+import { type Route, type Routes, serveStatic } from './static-server.js';
+
+type Page = JSHandle<typeof PageModule>;
+
+const PAGE = `<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
+<script type="module">import * as jobs from '/dist/headless.js'; globalThis.jobs = jobs;</script>`;
+const SLICE_BYTES = 8 << 20;
+
+/** The page gets URLs through our server too, because their hosts need not allow CORS. */
+function routeOf(input: string): { name: string; route: Route } {
+  if (/^(https?|data):/i.test(input)) {
+    return { name: basename(new URL(input).pathname).slice(-100), route: { url: input } };
+  }
+  const file = /^file:/i.test(input) ? fileURLToPath(input) : input;
+  return { name: basename(file), route: { file } };
+}
+
+/** Serves the inputs, starts a browser, lends `work` its page, and then closes them all. */
+async function inBrowser<J extends Job, T>(
+  job: J,
+  context: JobContext,
+  work: (page: Page, job: J) => Promise<PageModule.Outcome<T>>,
+): Promise<T> {
+  const { signal } = context;
+  // A wrong path or format fails here, before a browser starts and in the same words as on the CPU.
+  for (const input of job.inputs) await (await open(input, { signal })).close();
+
+  const packageFolder = dirname(createRequire(import.meta.url).resolve('pointloom/package.json'));
+  const routes: Routes = {
+    '/': { body: PAGE, type: 'text/html; charset=utf-8' },
+    '/dist/': { folder: join(packageFolder, 'dist') },
+  };
+  const paths = job.inputs.map((input, index) => {
+    const { name, route } = routeOf(input);
+    routes[`/inputs/${index}/${name}`] = route;
+    return `/inputs/${index}/${encodeURIComponent(name)}`;
+  });
+
+  const server = await serveStatic(routes);
+  const urls = paths.map((path) => server.origin + path);
+  const withUserNames = (message: string) =>
+    urls.reduce((text, url, index) => text.replaceAll(url, () => job.inputs[index]), message);
+  let browser;
+  try {
+    throwIfAborted(signal);
+    browser = await launchBrowser();
+    const page = await browser.newPage();
+    const crash = new Promise<never>((_, reject) => page.once('error', reject));
+    crash.catch(() => {});
+    await page.exposeFunction('onWarning', (message: string) => context.onWarning(withUserNames(message)));
+    await page.exposeFunction('onProgress', (fraction: number) => context.onProgress(fraction));
+    await page.goto(server.origin, { timeout: 0 });
+    const jobs = (await page.evaluateHandle('jobs')) as Page;
+
+    const outcome = await untilAborted(Promise.race([work(jobs, { ...job, inputs: urls }), crash]), signal);
+    if ('value' in outcome) return outcome.value;
+    throw new PointloomError(outcome.error.code, withUserNames(outcome.error.message));
+  } catch (error) {
+    throw toPointloomError(error, 'BACKEND_UNAVAILABLE', 'The browser failed (the cpu backend needs none)');
+  } finally {
+    await Promise.all([browser?.close(), server.close()]);
+  }
+}
+
+export function flightInBrowser(job: FlightJob, context: JobContext): Promise<Flight> {
+  return inBrowser(job, context, (page, served) => page.evaluate((jobs, job) => jobs.runFlight(job), served));
+}
+
+export function pictureInBrowser(job: PictureJob, context: JobContext): Promise<RgbaImage> {
+  return inBrowser(job, context, async (page, served) => {
+    const outcome = await page.evaluate((jobs, job) => jobs.runPicture(job), served);
+    if ('error' in outcome) return outcome;
+    const { width, height } = outcome.value;
+    const data = new Uint8ClampedArray(width * height * 4);
+    for (let start = 0; start < data.length; start += SLICE_BYTES) {
+      const text = await page.evaluate(
+        (jobs, from, to) => jobs.pixelsAsBase64(from, to),
+        start,
+        start + SLICE_BYTES,
+      );
+      data.set(Buffer.from(text, 'base64'), start);
+    }
+    return { value: { width, height, data } };
+  });
+}

@@ -1,0 +1,45 @@
+// A job runs unchanged in Node and in the headless page, so nothing in this folder may import Node's modules.
+
+import { untilAborted } from '../../core/errors.js';
+import { type Cloud, createEngine, type Engine, type EngineOptions, type Style } from '../../index.js';
+
+/** What a job is asked to do. It crosses into the page as JSON. */
+export interface Job {
+  /** Paths or URLs. */
+  inputs: string[];
+  engine: Pick<EngineOptions, 'backend' | 'width' | 'height' | 'background' | 'edl'>;
+}
+
+export interface JobContext {
+  onWarning(message: string): void;
+  onProgress(fraction: number): void;
+  signal?: AbortSignal;
+}
+
+/** Lends `work` an engine, and fails as soon as that engine does. */
+export async function withEngine<T>(
+  options: EngineOptions,
+  context: JobContext,
+  work: (engine: Engine) => Promise<T>,
+): Promise<T> {
+  const engine = await createEngine(options);
+  try {
+    engine.on('warning', ({ message }) => context.onWarning(message));
+    const failure = new Promise<never>((_, reject) => engine.on('error', reject));
+    return await untilAborted(Promise.race([work(engine), failure]), context.signal);
+  } finally {
+    engine.dispose();
+  }
+}
+
+/** Loads the inputs as one cloud, so that they share a colour range. */
+export async function loadInputs(
+  engine: Engine,
+  { inputs, style }: { inputs: string[]; style?: Style },
+  context: JobContext,
+): Promise<Cloud> {
+  const cloud = engine.load(inputs.length === 1 ? inputs[0] : inputs, { style });
+  cloud.on('load', ({ progress }) => context.onProgress(progress));
+  await cloud.loaded;
+  return cloud;
+}

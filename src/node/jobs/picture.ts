@@ -1,0 +1,36 @@
+import { PointloomError } from '../../core/errors.js';
+import type { Cloud, Style } from '../../index.js';
+import { type Job, type JobContext, loadInputs, withEngine } from './job.js';
+import { ORTHOGRAPHIC_VIEWS, type ViewName } from './views.js';
+
+export interface PictureJob extends Job {
+  style: Style;
+  view: ViewName;
+}
+
+/** The engine draws a missing column grey, since a stream may bring it later. A file never will. */
+function checkColorBy(colorBy: string, cloud: Cloud): void {
+  const hasColors = cloud.legend.colorBy === 'rgb';
+  const known = ['auto', ...(hasColors ? ['rgb'] : []), 'elevation', 'solid', ...cloud.attributes];
+  if (known.includes(colorBy) || colorBy === 'normal') return;
+  const message = `The input has no "${colorBy}" to colour by. Choose one of: ${known.join(', ')}.`;
+  throw new PointloomError('INVALID_ARGUMENT', message);
+}
+
+/** Draws the settled picture of the inputs. */
+export function picture(job: PictureJob, context: JobContext) {
+  return withEngine(job.engine, context, async (engine) => {
+    const { colorBy = 'auto', ...style } = job.style;
+    const cloud = await loadInputs(engine, { inputs: job.inputs, style }, context);
+    if (cloud.bounds) checkColorBy(colorBy, cloud);
+    else context.onWarning('The input has no points, so the picture is empty.');
+    cloud.setStyle({ colorBy });
+
+    if (job.view !== 'perspective') {
+      engine.camera.set({ ...ORTHOGRAPHIC_VIEWS[job.view], target: [0, 0, 0], orthoHeight: 1 });
+      engine.camera.fit();
+    }
+    await engine.settle();
+    return engine.readPixels();
+  });
+}

@@ -1,0 +1,48 @@
+import { checkChoice, checkObject, checkString, invalid } from '../core/check.js';
+import { throwIfAborted } from '../core/errors.js';
+import type { EngineOptions, Style } from '../index.js';
+import { picture, type PictureJob } from './jobs/picture.js';
+import { VIEW_NAMES, type ViewName } from './jobs/views.js';
+import type { RgbaImage } from './png.js';
+
+/** Options of {@link renderImage}. Size, background and eye-dome lighting are as in `createEngine`. */
+export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'height' | 'background' | 'edl'> {
+  /** `'cpu'` draws in this process; any other starts Chrome or Chromium. @defaultValue `'cpu'` */
+  backend?: EngineOptions['backend'];
+  /** All but `'perspective'` are orthographic. @defaultValue `'perspective'` */
+  view?: ViewName;
+  /** @defaultValue the engine's default style, except that `sizeMode` is `'adaptive'` */
+  style?: Style;
+  /** Aborts the work, and closes the browser if there is one. */
+  signal?: AbortSignal;
+  /** Called with the share of the input that is loaded, from 0 to 1. */
+  onProgress?: (fraction: number) => void;
+  /** Called with what was wrong or had to be guessed. @defaultValue `console.warn` */
+  onWarning?: (message: string) => void;
+}
+
+const OPTIONS = 'backend width height background edl view style signal onProgress onWarning'.split(' ');
+
+/** The settled picture of one or more paths or URLs, framed so that all the points are in it. */
+export async function renderImage(
+  input: string | URL | readonly (string | URL)[],
+  options: RenderImageOptions = {},
+): Promise<RgbaImage> {
+  checkObject('The options', options, OPTIONS);
+  const { backend = 'cpu', width, height, background, edl, view = 'perspective', style = {} } = options;
+  const { signal, onProgress = () => {}, onWarning = console.warn } = options;
+  const inputs = [input]
+    .flat()
+    .map((item) => checkString('An input', item instanceof URL ? item.href : item));
+  if (inputs.length === 0) throw invalid('The input', 'at least one path or URL', input);
+  throwIfAborted(signal);
+
+  const job: PictureJob = {
+    inputs,
+    engine: { backend, width, height, background, edl },
+    style: { ...checkObject('style', style), sizeMode: style.sizeMode ?? 'adaptive' },
+    view: checkChoice('view', view, VIEW_NAMES),
+  };
+  const draw = backend === 'cpu' ? picture : (await import('./headless.js')).pictureInBrowser;
+  return draw(job, { signal, onProgress, onWarning });
+}
