@@ -31,7 +31,7 @@ export interface Command<Options = Record<string, Option>> {
 
 /** Gives `run` the types of the command's own options. */
 export function defineCommand<Options extends Record<string, Option>>(command: Command<Options>): Command {
-  return command as unknown as Command;
+  return command;
 }
 
 export function parseChoice<T extends string>(option: string, text: string, choices: readonly T[]): T {
