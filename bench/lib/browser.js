@@ -1,0 +1,51 @@
+import { fileURLToPath } from 'node:url';
+import { launchBrowser, serveStatic } from '../../dist/bench-support.js';
+
+const folder = (path) => ({ folder: fileURLToPath(new URL(path, import.meta.url)) });
+
+const imports = {
+  pointloom: '/dist/index.js',
+  town: '/dist/headless.js',
+  three: '/three/three.module.js',
+};
+
+const routes = {
+  '/': {
+    type: 'text/html; charset=utf-8',
+    body: `<!doctype html><link rel="icon" href="data:,"><style>body { margin: 0 } canvas { display: block }</style>
+      <script type="importmap">${JSON.stringify({ imports })}</script><body>`,
+  },
+  '/dist/': folder('../../dist'),
+  '/page/': folder('../page'),
+  '/three/': folder('../../node_modules/three/build'),
+};
+
+/** A browser that starts when a case first needs it. */
+export class BenchBrowser {
+  version = null;
+  #server;
+  #browser;
+
+  /** Calls the default export of a module in bench/page, on a page of its own. */
+  async run(module, settings) {
+    this.#server ??= await serveStatic(routes);
+    this.#browser ??= await launchBrowser();
+    this.version = await this.#browser.version();
+    const page = await this.#browser.newPage();
+    try {
+      const failure = new Promise((_, reject) => page.on('error', reject).on('pageerror', reject));
+      failure.catch(() => {});
+      // Room for both sides' canvases, so that the browser presents both.
+      await page.setViewport({ width: settings.width, height: 2 * settings.height });
+      await page.goto(this.#server.origin);
+      const call = async (url, argument) => (await import(url)).default(argument);
+      return await Promise.race([page.evaluate(call, `/page/${module}`, settings), failure]);
+    } finally {
+      await page.close();
+    }
+  }
+
+  async close() {
+    await Promise.all([this.#browser?.close(), this.#server?.close()]);
+  }
+}

@@ -1,0 +1,28 @@
+import { readdir } from 'node:fs/promises';
+
+/**
+ * @typedef {object} Case
+ * @property {string} name
+ * @property {string} title Cases with the same title share a table.
+ * @property {string} [note] Printed under the table.
+ * @property {number} points The size at which the targets hold.
+ * @property {number} frames How many times the work is timed.
+ * @property {Record<string, (figures: object) => string>} columns Each heading with what to print under it.
+ * @property {{ name: string, isMet: (figures: object) => boolean }[]} targets
+ * @property {(run: { points: number, frames: number, browser: object }) => Promise<Measurement>} run
+ *
+ * @typedef {object} Measurement
+ * @property {object} figures Goes into the JSON. `adapters` names what each side drew with.
+ * @property {{ name: string, passed: boolean }[]} checks One that fails, fails the run.
+ * @property {Record<string, { width: number, height: number, data: Uint8Array }>} [pictures]
+ */
+
+const folder = new URL('../cases/', import.meta.url);
+const files = (await readdir(folder)).filter((name) => name.endsWith('.js')).sort();
+const modules = await Promise.all(files.map((name) => import(new URL(name, folder))));
+
+/**
+ * The default export of each file in bench/cases is a case or a list of cases.
+ * @type {Case[]}
+ */
+export const cases = modules.flatMap((module) => module.default);

@@ -1,0 +1,43 @@
+/** Markdown, so that a table can go straight into the docs. */
+function formatTable(rows) {
+  const widths = rows[0].map((_, column) => Math.max(...rows.map((row) => row[column].length)));
+  const line = (row) => `| ${row.map((cell, column) => cell.padEnd(widths[column])).join(' | ')} |`;
+  return [rows[0], widths.map((width) => '-'.repeat(width)), ...rows.slice(1)].map(line).join('\n');
+}
+
+function describeChecks(checks) {
+  const failed = checks.filter(({ passed }) => !passed).map(({ name }) => name);
+  return failed.length > 0 ? `FAILED: ${failed.join(', ')}` : 'passed';
+}
+
+function describeTargets(targets) {
+  if (targets.some(({ met }) => met === null)) return 'not judged at this size';
+  return targets.map(({ name, met }) => `${name}: ${met ? 'met' : 'MISSED'}`).join('; ') || 'none';
+}
+
+function formatGroup({ title, note, columns }, results) {
+  const measured = results.filter(({ error }) => !error);
+  const rows = measured.map(({ name, points, figures, checks, targets }) => [
+    name,
+    points.toLocaleString('en-US'),
+    ...Object.values(columns).map((format) => format(figures)),
+    describeChecks(checks),
+    describeTargets(targets),
+  ]);
+  const adapters = Object.assign({}, ...measured.map(({ figures }) => figures.adapters));
+  const notes = [
+    ...Object.entries(adapters).map(([side, adapter]) => `- ${side}: ${adapter}`),
+    ...results.filter(({ error }) => error).map(({ name, error }) => `- ${name} FAILED: ${error}`),
+  ];
+  const headings = ['Case', 'Points', ...Object.keys(columns), 'Checks', 'Targets'];
+  return [title, formatTable([headings, ...rows]), notes.join('\n'), note].filter(Boolean).join('\n\n');
+}
+
+/** A table for each title. `results` is in the order of `cases`. */
+export function formatTables(cases, results) {
+  const firstOfEach = cases.filter(
+    ({ title }, index) => cases.findIndex((other) => other.title === title) === index,
+  );
+  const resultsOf = ({ title }) => results.filter((_, index) => cases[index].title === title);
+  return firstOfEach.map((first) => formatGroup(first, resultsOf(first))).join('\n\n');
+}

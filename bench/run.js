@@ -1,0 +1,93 @@
+// Runs the benchmark cases against dist/, prints a table for each kind, and writes JSON and pictures.
+
+import { mkdir, rm, writeFile } from 'node:fs/promises';
+import { cpus } from 'node:os';
+import { join, relative } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { writePng } from 'pointloom/node';
+import { BenchBrowser } from './lib/browser.js';
+import { cases } from './lib/cases.js';
+import { formatTables } from './lib/report.js';
+
+const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--out FOLDER]
+
+  NAME          Run only the cases whose name contains NAME
+  --points N    Use N points; targets are judged only at each case's own size
+  --frames N    Time N frames
+  --out FOLDER  Write there (default: bench/results)
+
+Cases: ${cases.map(({ name }) => name).join(', ')}`;
+
+function readOptions() {
+  const text = { type: 'string' };
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { points: text, frames: text, out: text, help: { type: 'boolean' } },
+  });
+  const count = (name) => {
+    if (values[name] === undefined) return undefined;
+    const value = Number(values[name]);
+    if (Number.isInteger(value) && value > 0) return value;
+    throw new Error(`--${name} must be a whole number above 0; found "${values[name]}".`);
+  };
+  const only = positionals.length > 0 ? positionals : [''];
+  const { out = fileURLToPath(new URL('results', import.meta.url)), help } = values;
+  const unmatched = only.find((part) => !cases.some(({ name }) => name.includes(part)));
+  if (unmatched !== undefined) throw new Error(`No case has "${unmatched}" in its name.`);
+  const chosen = cases.filter(({ name }) => only.some((part) => name.includes(part)));
+  return { chosen, points: count('points'), frames: count('frames'), out, help };
+}
+
+async function runCase(benchCase, options, browser) {
+  const { name } = benchCase;
+  const points = options.points ?? benchCase.points;
+  const frames = options.frames ?? benchCase.frames;
+  console.error(`Running ${name}`);
+  try {
+    const { figures, checks, pictures = {} } = await benchCase.run({ points, frames, browser });
+    for (const [side, image] of Object.entries(pictures)) {
+      await writePng(join(options.out, `${name}.${side}.png`), image);
+    }
+    const targets = benchCase.targets.map((target) => ({
+      name: target.name,
+      met: points === benchCase.points ? target.isMet(figures) : null,
+    }));
+    return { name, points, frames, figures, checks, targets };
+  } catch (error) {
+    return { name, points, frames, error: error.message };
+  }
+}
+
+async function main(options) {
+  const file = join(options.out, 'bench.json');
+  await mkdir(options.out, { recursive: true });
+  await rm(file, { force: true });
+
+  const browser = new BenchBrowser();
+  const results = [];
+  try {
+    for (const benchCase of options.chosen) results.push(await runCase(benchCase, options, browser));
+  } finally {
+    await browser.close();
+  }
+
+  const processor = cpus()[0]?.model ?? 'unknown';
+  const machine = { processor, cores: cpus().length, node: process.version, browser: browser.version };
+  await writeFile(file, `${JSON.stringify({ date: new Date(), machine, results }, null, 2)}\n`);
+  console.log(`${formatTables(options.chosen, results)}\n\nWrote ${relative('.', file)}`);
+
+  // A missed target is a result. A wrong picture makes the figures worthless.
+  if (results.some(({ error, checks }) => error || checks.some(({ passed }) => !passed)))
+    process.exitCode = 1;
+}
+
+let options;
+try {
+  options = readOptions();
+} catch (error) {
+  console.error(`${error.message}\n\n${USAGE}`);
+  process.exit(2);
+}
+if (options.help) console.log(USAGE);
+else await main(options);
