@@ -9,7 +9,8 @@
 @group(0) @binding(5) var<storage, read_write> picture: array<atomic<u32>>;
 
 // The size that reaches a point's neighbours, found by searching ever wider square rings round it.
-fn adaptiveSize(centre: vec2i, depth: f32, cap: i32) -> i32 {
+fn adaptiveSize(centre: vec2i, depth: f32, greatest: i32) -> i32 {
+  var cap = greatest;
   let limit = vec2i(task.sourceSize);
   var found = 0u;
   var size = 1;
@@ -22,6 +23,8 @@ fn adaptiveSize(centre: vec2i, depth: f32, cap: i32) -> i32 {
       }
     }
     if (found >= ADAPTIVE_NEIGHBOURS) { break; }
+    // A point on an edge has half as many neighbours.
+    if (2 * found >= ADAPTIVE_NEIGHBOURS) { cap = min(cap, 2 * ring); }
     size = i32(f32(ring + 1) * ADAPTIVE_COVER + 0.25);
   }
   return min(size, cap);
