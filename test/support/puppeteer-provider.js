@@ -38,7 +38,7 @@ function createProvider(project, launch) {
 export const commands = {
   /** What the screen shows of an element, as a base64 PNG. */
   async captureElement({ page }, selector) {
-    const frame = await (await page.$('iframe[data-vitest-iframe]')).contentFrame();
+    const frame = await (await page.$('iframe')).contentFrame();
     return (await frame.$(selector)).screenshot({ encoding: 'base64' });
   },
 };

@@ -1,0 +1,82 @@
+import { expect, onTestFinished } from 'vitest';
+import { createEngine, PointloomError } from '../../src/index.js';
+import { HEIGHT, PLAN_VIEW, WIDTH } from './points.js';
+import { rasterize } from './reference.js';
+
+let sharedDevice;
+
+/** A device with WebGPU's default limits and no optional feature. */
+export async function requestDevice() {
+  return (await navigator.gpu.requestAdapter()).requestDevice();
+}
+
+/** An engine with exactly these options, disposed when the test ends. */
+export async function ownedEngine(options) {
+  const engine = await createEngine(options);
+  onTestFinished(() => engine.dispose());
+  return engine;
+}
+
+/** A small engine without eye-dome lighting. Those of one test file share a device, which is slow to make. */
+export async function testEngine(backend, options = {}) {
+  const host = backend === 'webgpu' ? { device: await (sharedDevice ??= requestDevice()) } : {};
+  const size = options.canvas ? {} : { width: WIDTH, height: HEIGHT };
+  return ownedEngine({ backend, edl: false, ...host, ...size, ...options });
+}
+
+/** The settings that fix the point budget. */
+export function fixedBudget(pointBudget) {
+  return { mode: 'custom', constraints: { pointBudget }, adaptiveBudget: false };
+}
+
+/** A stream that holds `points`. */
+export async function addCloud(engine, { points, style = {}, transform, visible, maxPoints }) {
+  const stream = engine.createStream({ maxPoints: maxPoints ?? points.positions.length / 3, style });
+  if (transform) stream.transform = transform;
+  if (visible === false) stream.visible = false;
+  stream.push(points);
+  await stream.flush();
+  return stream;
+}
+
+/** An engine that holds `clouds` and looks through `view`. The other keys are its options. */
+export async function stage(backend, { clouds, view = PLAN_VIEW, ...options }) {
+  const engine = await testEngine(backend, options);
+  const streams = [];
+  for (const cloud of clouds) streams.push(await addCloud(engine, cloud));
+  if (view) engine.camera.set(view);
+  return { engine, streams, stream: streams[0] };
+}
+
+export async function settledPicture(engine) {
+  await engine.settle();
+  return engine.readPixels();
+}
+
+/** The settled picture of a scene as `stage` takes it. */
+export async function draw(backend, scene) {
+  return settledPicture((await stage(backend, scene)).engine);
+}
+
+/** The right picture of a scene as `stage` takes it. */
+export function reference(scene) {
+  return rasterize({ width: WIDTH, height: HEIGHT, view: PLAN_VIEW, ...scene });
+}
+
+/** Runs `action`, which must throw or reject with a PointloomError of this code, and returns the error. */
+export async function expectError(code, action) {
+  const outcome = await (async () => action())().then(
+    () => 'no error',
+    (error) => error,
+  );
+  expect(outcome).toBeInstanceOf(PointloomError);
+  expect(outcome.code, outcome.message).toBe(code);
+  return outcome;
+}
+
+/** A list that grows with a copy of each such event. */
+export function record(emitter, event) {
+  const events = [];
+  emitter.on(event, (value) => events.push(value instanceof Error ? value : { ...value }));
+  return events;
+}
