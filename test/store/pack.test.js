@@ -43,7 +43,7 @@ test.each(Object.keys(SHAPES))(
 );
 
 test('allocated ranges never overlap or cross a page, and freeing them all leaves no page', () => {
-  const step = fc.record({ points: fc.integer({ min: 1, max: PAGE_POINTS / 3 }), frees: fc.boolean() });
+  const step = fc.record({ points: fc.integer({ min: 1, max: 5_000_000 }), frees: fc.boolean() });
   const property = fc.property(fc.array(step, { maxLength: 60, size: 'max' }), (steps) => {
     const allocator = new Allocator();
     const held = [];
