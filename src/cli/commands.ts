@@ -8,6 +8,7 @@ export interface CommandEntry {
 
 /** A command is a module whose default export comes from `defineCommand`, and an entry here. */
 export const commands: Record<string, CommandEntry> = {
+  view: { summary: 'Open point clouds in a browser', load: () => import('./view.js') },
   render: { summary: 'Draw point clouds into a PNG file', load: () => import('./render.js') },
   info: { summary: 'Describe a point cloud', load: () => import('./info.js') },
   bench: { summary: 'Time frames along a fixed camera path', load: () => import('./bench.js') },

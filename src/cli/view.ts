@@ -1,0 +1,23 @@
+import { once } from 'node:events';
+import { serveViewer } from '../node/viewer-server.js';
+import { defineCommand, parseInteger } from './command.js';
+import { note, print } from './terminal.js';
+
+export default defineCommand({
+  usage: '[INPUT...] [options]',
+  inputs: { min: 0, max: Infinity },
+  options: {
+    port: { value: 'PORT', short: 'p', help: 'The port on 127.0.0.1 (default: any free one)' },
+  },
+  example: 'pointloom view north.laz south.laz --port 8080',
+  async run({ inputs, options, signal }) {
+    const server = await serveViewer(inputs, { port: parseInteger('port', options.port ?? '0', 0, 65535) });
+    try {
+      print(`${server.origin}/`);
+      note('Open this address in a browser. Ctrl-C stops the viewer.');
+      if (!signal.aborted) await once(signal, 'abort');
+    } finally {
+      await server.close();
+    }
+  },
+});
