@@ -23,8 +23,8 @@ fn adaptiveSize(centre: vec2i, depth: f32, greatest: i32) -> i32 {
       }
     }
     if (found >= ADAPTIVE_NEIGHBOURS) { break; }
-    // A point on an edge has half as many neighbours.
-    if (2 * found >= ADAPTIVE_NEIGHBOURS) { cap = min(cap, 2 * ring); }
+    // A point on an edge has half as many neighbours. A few pixels more bridge the gaps between scan lines.
+    if (2 * found >= ADAPTIVE_NEIGHBOURS) { cap = min(cap, ring + max(ring, 5)); }
     size = i32(f32(ring + 1) * ADAPTIVE_COVER + 0.25);
   }
   return min(size, cap);

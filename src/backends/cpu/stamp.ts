@@ -33,8 +33,8 @@ function adaptiveSize(
       }
     }
     if (found >= ADAPTIVE_NEIGHBOURS) return size;
-    // A point on an edge has half as many neighbours.
-    if (2 * found >= ADAPTIVE_NEIGHBOURS) cap = Math.min(cap, 2 * ring);
+    // A point on an edge has half as many neighbours. A few pixels more bridge the gaps between scan lines.
+    if (2 * found >= ADAPTIVE_NEIGHBOURS) cap = Math.min(cap, ring + Math.max(ring, 5));
   }
 }
 
