@@ -39,6 +39,8 @@ function geometryOf({ width, height, projection, layers }: Omit<Frame, 'restart'
   return JSON.stringify([width, height, projection, layers]);
 }
 
+type Outcome = FrameResult & { totalPoints: number };
+
 const NOTHING_DRAWN = { renderedPoints: 0, uploadedBytes: 0 };
 
 /** Draws frames, and knows when one is needed. */
@@ -52,7 +54,7 @@ export class Frames {
   readonly #budget = new AdaptiveBudget();
   readonly #rate = new FrameRate();
   #version = -1;
-  #result: FrameResult | null = null;
+  #result: Outcome | null = null;
   /** Ends when the newest frame has. */
   #newest: Promise<unknown> = Promise.resolve();
 
@@ -82,6 +84,7 @@ export class Frames {
     this.#stage.surface.fitCanvas(frame);
     const drawing = this.#stage.renderer.draw(frame);
     const cpuTimeMs = performance.now() - startMs;
+    const totalPoints = this.#stage.scene.pointCount;
 
     this.startsMs.push(startMs);
     // Frames are reported in order, whichever way their promises resolve.
@@ -89,8 +92,8 @@ export class Frames {
     this.#newest = inTurn.catch(() => {});
     const [result] = await inTurn;
     this.#stage.checkAlive();
-    this.#result = result;
-    this.#report(result, budget, startMs, cpuTimeMs);
+    this.#result = { ...result, totalPoints };
+    this.#report(this.#result, budget, startMs, cpuTimeMs);
     if (effort !== 'exact') this.#budget.observe(result, this.metrics.frameTimeMs);
   }
 
@@ -152,7 +155,7 @@ export class Frames {
     return last.clouds.some((cloud, index) => cloud && placeOf(cloud) !== placeOf(next.clouds[index]));
   }
 
-  #report(result: FrameResult, pointBudget: number, startMs: number, cpuTimeMs: number): void {
+  #report(result: Outcome, pointBudget: number, startMs: number, cpuTimeMs: number): void {
     const { scene, camera, renderer } = this.#stage;
     const { visiblePoints, renderedPoints, uploadedBytes, gpuComputeMs, gpuRenderMs } = result;
     const { position, target } = camera.get();
@@ -164,7 +167,7 @@ export class Frames {
       cpuTimeMs,
       gpuComputeMs,
       gpuRenderMs,
-      totalPoints: scene.pointCount,
+      totalPoints: result.totalPoints,
       visiblePoints,
       renderedPoints,
       pointBudget,
