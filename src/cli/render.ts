@@ -9,6 +9,7 @@ import { BACKENDS, noEdlOption, parseBackend, parseSize, sizeOption } from './op
 import { print, showProgress, warn } from './terminal.js';
 
 const SIZE_MODES = ['pixels', 'world', 'adaptive'] as const;
+const SHAPES = ['square', 'round'] as const;
 const NAMED_BACKGROUNDS = new Map([
   ['black', '000'],
   ['white', 'fff'],
@@ -80,7 +81,14 @@ export default defineCommand({
       help: 'viridis (default), inferno, turbo, terrain, coolwarm, grey, or "red,#00f"',
     },
     'point-size': { value: 'N', help: 'In pixels, or in world units with --size-mode world (default: 2)' },
-    'size-mode': { value: 'MODE', help: `${SIZE_MODES.join(', ')} (default: adaptive)` },
+    'size-mode': {
+      value: 'MODE',
+      help: `${SIZE_MODES.join(', ')} (default: adaptive, or pixels with --point-size)`,
+    },
+    shape: {
+      value: 'NAME',
+      help: `${SHAPES.join(', ')} (default: round, or square with a size or a size mode)`,
+    },
     background: { value: 'COLOR', help: '#rrggbb, #rrggbbaa, black, white or transparent' },
     'no-edl': noEdlOption,
   },
@@ -100,6 +108,7 @@ export default defineCommand({
         ramp: ifGiven(options.ramp, parseRamp),
         pointSize: ifGiven(options['point-size'], parsePointSize),
         sizeMode: ifGiven(options['size-mode'], (text) => parseChoice('size-mode', text, SIZE_MODES)),
+        shape: ifGiven(options.shape, (text) => parseChoice('shape', text, SHAPES)),
       },
     };
     await checkOutput(output, inputs);

@@ -11,7 +11,7 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   backend?: EngineOptions['backend'];
   /** All but `'perspective'` are orthographic. @defaultValue `'perspective'` */
   view?: ViewName;
-  /** @defaultValue the engine's default style, except that `sizeMode` is `'adaptive'` */
+  /** @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are adaptive and round */
   style?: Style;
   /** Aborts the work, and closes the browser if there is one. */
   signal?: AbortSignal;
@@ -22,6 +22,12 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
 }
 
 const OPTIONS = 'backend width height background edl view style signal onProgress onWarning'.split(' ');
+
+/** A still picture has no one to zoom it, so it closes the holes unless it is given a size. */
+function withDefaultSize(style: Style): Style {
+  if (style.pointSize !== undefined || style.sizeMode !== undefined) return style;
+  return { ...style, sizeMode: 'adaptive', shape: style.shape ?? 'round' };
+}
 
 /** The settled picture of one or more paths or URLs, framed so that all the points are in it. */
 export async function renderImage(
@@ -40,7 +46,7 @@ export async function renderImage(
   const job: PictureJob = {
     inputs,
     engine: { backend, width, height, background, edl },
-    style: { ...checkObject('style', style), sizeMode: style.sizeMode ?? 'adaptive' },
+    style: withDefaultSize(checkObject('style', style)),
     view: checkChoice('view', view, VIEW_NAMES),
   };
   const draw = backend === 'cpu' ? picture : (await import('./headless.js')).pictureInBrowser;

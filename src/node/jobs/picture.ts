@@ -1,5 +1,6 @@
 import { PointloomError } from '../../core/errors.js';
 import type { Cloud, Style } from '../../index.js';
+import { closeIn } from './close-in.js';
 import { type Job, type JobContext, loadInputs, withEngine } from './job.js';
 import { ORTHOGRAPHIC_VIEWS, type ViewName } from './views.js';
 
@@ -24,12 +25,20 @@ export function picture(job: PictureJob, context: JobContext) {
     const cloud = await loadInputs(engine, { inputs: job.inputs, style }, context);
     if (cloud.bounds) checkColorBy(colorBy, cloud);
     else context.onWarning('The input has no points, so the picture is empty.');
-    cloud.setStyle({ colorBy });
 
     if (job.view !== 'perspective') {
       engine.camera.set({ ...ORTHOGRAPHIC_VIEWS[job.view], target: [0, 0, 0], orthoHeight: 1 });
       engine.camera.fit();
     }
+    // A first, plain picture shows where the points are.
+    const { pointSize, sizeMode } = cloud.style;
+    cloud.setStyle({ colorBy, pointSize: 1, sizeMode: 'pixels' });
+    engine.configure({ background: [0, 0, 0, 0], edl: false });
+    await engine.settle();
+    await closeIn(engine);
+
+    cloud.setStyle({ pointSize, sizeMode });
+    engine.configure({ background: job.engine.background, edl: job.engine.edl });
     await engine.settle();
     return engine.readPixels();
   });
