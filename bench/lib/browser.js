@@ -36,7 +36,8 @@ export class BenchBrowser {
       const failure = new Promise((_, reject) => page.on('error', reject).on('pageerror', reject));
       failure.catch(() => {});
       // Room for both sides' canvases, so that the browser presents both.
-      await page.setViewport({ width: settings.width, height: 2 * settings.height });
+      const { width = 1280, height = 720 } = settings;
+      await page.setViewport({ width, height: 2 * height });
       await page.goto(this.#server.origin);
       const call = async (url, argument) => (await import(url)).default(argument);
       return await Promise.race([page.evaluate(call, `/page/${module}`, settings), failure]);
