@@ -1,9 +1,10 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { dirname, extname } from 'node:path';
-import { PointloomError, toPointloomError } from '../core/errors.js';
+import { messageOf, PointloomError, toPointloomError } from '../core/errors.js';
 import { VIEW_NAMES } from '../node/jobs/views.js';
 import { writePng } from '../node/png.js';
 import { renderImage } from '../node/render-image.js';
+import { parseColor, RAMPS } from '../view/color.js';
 import { defineCommand, parseChoice, UsageError } from './command.js';
 import { BACKENDS, noEdlOption, parseBackend, parseSize, sizeOption } from './options.js';
 import { print, showProgress, warn } from './terminal.js';
@@ -40,7 +41,13 @@ function parsePointSize(text: string): number {
 /** A name, or colours between commas. The commas inside `rgb(…)` separate nothing. */
 function parseRamp(text: string): string | string[] {
   const colors = text.split(/,(?![^(]*\))/).map((color) => color.trim());
-  return colors.length > 1 ? colors : text;
+  if (colors.length === 1) return parseChoice('ramp', text, Object.keys(RAMPS));
+  try {
+    for (const color of colors) parseColor('A colour of --ramp', color);
+  } catch (error) {
+    throw new UsageError(messageOf(error));
+  }
+  return colors;
 }
 
 /** Fails now, not after a long render, and never lets a picture replace a scan. */
@@ -80,7 +87,10 @@ export default defineCommand({
       value: 'RAMP',
       help: 'viridis (default), inferno, turbo, terrain, coolwarm, grey, or "red,#00f"',
     },
-    'point-size': { value: 'N', help: 'In pixels, or in world units with --size-mode world (default: 2)' },
+    'point-size': {
+      value: 'N',
+      help: 'In pixels, or in world units with --size-mode world (default: adaptive from 3)',
+    },
     'size-mode': {
       value: 'MODE',
       help: `${SIZE_MODES.join(', ')} (default: adaptive, or pixels with --point-size)`,

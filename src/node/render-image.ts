@@ -11,7 +11,7 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   backend?: EngineOptions['backend'];
   /** All but `'perspective'` are orthographic. @defaultValue `'perspective'` */
   view?: ViewName;
-  /** @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are adaptive and round */
+  /** @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are round and adaptive from 3 pixels */
   style?: Style;
   /** Aborts the work, and closes the browser if there is one. */
   signal?: AbortSignal;
@@ -26,7 +26,7 @@ const OPTIONS = 'backend width height background edl view style signal onProgres
 /** A still picture has no one to zoom it, so it closes the holes unless it is given a size. */
 function withDefaultSize(style: Style): Style {
   if (style.pointSize !== undefined || style.sizeMode !== undefined) return style;
-  return { ...style, sizeMode: 'adaptive', shape: style.shape ?? 'round' };
+  return { ...style, sizeMode: 'adaptive', pointSize: 3, shape: style.shape ?? 'round' };
 }
 
 /** The settled picture of one or more paths or URLs, framed so that all the points are in it. */

@@ -1,3 +1,4 @@
+import { mapVec3 } from '../../core/bounds.js';
 import { PointloomError } from '../../core/errors.js';
 import type { Cloud, Style } from '../../index.js';
 import { closeIn } from './close-in.js';
@@ -27,7 +28,10 @@ export function picture(job: PictureJob, context: JobContext) {
     else context.onWarning('The input has no points, so the picture is empty.');
 
     if (job.view !== 'perspective') {
-      engine.camera.set({ ...ORTHOGRAPHIC_VIEWS[job.view], target: [0, 0, 0], orthoHeight: 1 });
+      const { position: away, up } = ORTHOGRAPHIC_VIEWS[job.view];
+      // With longitude and latitude, a world unit is not equally long on every axis.
+      const position = mapVec3((axis) => away[axis] / engine.camera.unitScale[axis]);
+      engine.camera.set({ position, up, target: [0, 0, 0], orthoHeight: 1 });
       engine.camera.fit();
     }
     // A first, plain picture shows where the points are.
