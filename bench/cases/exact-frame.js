@@ -4,11 +4,9 @@ import { median } from '../lib/statistics.js';
 /** No point of the town has the background's colour, so it tells drawn pixels from empty ones. */
 const SCENE = { width: 1280, height: 720, pointSize: 2, background: [255, 0, 255, 255] };
 
-// GL may snap a point to a sixteenth of a pixel, which moves one in sixteen to the next pixel. That
-// shows in the coverage only while the points are too few to touch.
-const minCoverageAgreement = (points) => (points >= 1_000_000 ? 0.99 : 0.92);
-// Depth ties also break in another order.
-const MIN_COLOR_AGREEMENT = 0.85;
+// Short of 1, since GL snaps points to a subpixel grid, and depth ties break in another order.
+const MIN_COVERAGE_AGREEMENT = 0.99;
+const MIN_COLOR_AGREEMENT = 0.95;
 
 const WEBGPU_TARGETS = [
   { name: 'at least 3× three.js', isMet: ({ speedup }) => speedup >= 3 },
@@ -50,7 +48,7 @@ async function run({ browser, ...settings }) {
     },
     checks: [
       { name: 'draws every point', passed: pointloom.renderedPoints === settings.points },
-      { name: 'same coverage', passed: agreement.coverageAgreement >= minCoverageAgreement(settings.points) },
+      { name: 'same coverage', passed: agreement.coverageAgreement >= MIN_COVERAGE_AGREEMENT },
       { name: 'same colours', passed: agreement.colorAgreement >= MIN_COLOR_AGREEMENT },
     ],
     pictures,

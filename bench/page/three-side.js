@@ -24,11 +24,15 @@ export function threeSide({ positions, colors, camera: view }, settings) {
 
   const gl = renderer.getContext();
   const debugInfo = gl.getExtension('WEBGL_debug_renderer_info');
+  const adapter = gl.getParameter(debugInfo?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  // SwiftShader rounds a point to a sixteenth of a pixel, which moves some into the next pixel. Shifting the
+  // view by half such a step undoes that, costs nothing, and lets the pictures be compared pixel by pixel.
+  if (adapter.includes('SwiftShader')) camera.setViewOffset(width, height, -1 / 32, 1 / 32, width, height);
   const onePixel = new Uint8Array(4);
 
   return {
     name: `three.js r${THREE.REVISION}`,
-    adapter: gl.getParameter(debugInfo?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER),
+    adapter,
     draw() {
       renderer.render(scene, camera);
       // Reading a pixel waits for the GPU; Chromium's gl.finish does not.
