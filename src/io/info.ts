@@ -1,6 +1,9 @@
 import { unionBounds, type Bounds } from '../core/bounds.js';
 import type { DatasetInfo } from './dataset.js';
 
+/** By array of positions: their box, where a built-in format has measured it and knows them all to be finite. */
+export const measuredBounds = new WeakMap<object, Bounds>();
+
 /** Adds a warning once, however often the file is read. */
 export function warn(info: Pick<DatasetInfo, 'warnings'>, message: string): void {
   if (!info.warnings.includes(message)) info.warnings.push(message);

@@ -4,7 +4,7 @@ import { checkChunk, countOf, finitePoints, type PointChunk } from '../core/chun
 import { toPointloomError, untilAborted } from '../core/errors.js';
 import type { ByteSource, OwnedSource } from './bytes/source.js';
 import type { Dataset, DatasetInfo, OpenOptions } from './dataset.js';
-import { boundsAgree, formatCount, settleGeographic, warn } from './info.js';
+import { boundsAgree, formatCount, measuredBounds, settleGeographic, warn } from './info.js';
 import type { Format } from './registry.js';
 
 /** A format's chunk without the points that are not finite. */
@@ -84,9 +84,12 @@ export class Part {
     let kept = 0;
     let rejected = 0;
     for await (const chunk of this.#rawChunks(signal, bounds)) {
-      const points = finitePoints(chunk);
+      const measured = measuredBounds.get(chunk.positions);
+      // From here on they may be moved, say by a format that wraps a built-in one.
+      measuredBounds.delete(chunk.positions);
+      const points = measured ? chunk : finitePoints(chunk);
       const rejectedPoints = countOf(chunk) - countOf(points);
-      const box = boundsOfPositions(points.positions, points.origin);
+      const box = measured ?? boundsOfPositions(points.positions, points.origin);
       if (box && !this.#sawPoints) settleGeographic(this.info, box, countOf(points));
       if (box) this.#sawPoints = true;
       for (const name of Object.keys(points.attributes ?? {})) {

@@ -64,6 +64,12 @@ describe('records', () => {
     expectPositions(await read(buildLas(far, { offset: [9e6, -9e6, 0] })), far);
   });
 
+  test('a negative scale still gives bounds from low to high', async () => {
+    const two = [1, 4].map((value) => ({ x: value, y: value, z: value }));
+    const { info } = await read(buildLas(two, { scale: [-1, 1, -0.5], offset: [0, 0, 0] }));
+    expect(info.bounds).toEqual({ min: [1, 1, 1], max: [4, 4, 4] });
+  });
+
   test('extra bytes become attributes, scaled, and never replace a standard one', async () => {
     const fields = [
       { name: 'Amplitude', type: 3, scale: 0.25, offset: -10 },

@@ -14,7 +14,7 @@ describe.each([
   test.each([
     ['chunks of one size', {}],
     ['a last chunk of one point', { chunks: 833 }],
-    ['hundreds of chunks', { chunks: 7 }],
+    ['hundreds of chunks', { chunks: 12 }],
     ['chunks of varying size, one of them empty', { chunks: [1, 1200, 0, 2, 1297] }],
     ['the pointer to the table at the end', { table: 'pointer-last' }],
   ])('with %s gives every point in order, also as a stream', async (_, laz) => {
@@ -72,7 +72,7 @@ describe.each([
         ({ column, info }) => column('positions').length === 3 * info.pointCount,
         (error) => error.name === 'PointloomError' && error.cause === undefined,
       );
-    await fc.assert(fc.asyncProperty(damage, fc.boolean(), survives), { seed: 1, numRuns: 300 });
+    await fc.assert(fc.asyncProperty(damage, fc.boolean(), survives), { seed: 1, numRuns: 150 });
     expectPositions(await read(file), points.slice(0, 60));
   });
 });

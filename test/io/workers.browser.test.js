@@ -5,7 +5,7 @@ import { expectPositions, read } from './read.js';
 const points = surveyPoints(120_000);
 
 test.each([
-  ['LAS', 'decodeRecords', {}],
+  ['LAS', 'decodeBatch', {}],
   ['LAZ', 'decompress', { laz: { chunks: 20_000 } }],
 ])('%s is decoded in workers, from a File and from a URL', async (_, job, options) => {
   const posted = vi.spyOn(Worker.prototype, 'postMessage');

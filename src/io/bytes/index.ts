@@ -35,8 +35,8 @@ export function prepareSource(source: Source): SourceOpener {
   if (type === 'Uint8Array' || type === 'ArrayBuffer' || type === 'SharedArrayBuffer') {
     const bytes = source as Uint8Array | ArrayBuffer;
     // A detached buffer has no length, and cannot be viewed.
-    const view = bytes.byteLength === 0 ? [] : ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes);
-    const copy = memorySource(new Uint8Array(view));
+    if (bytes.byteLength === 0) return () => memorySource(new Uint8Array());
+    const copy = memorySource(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
     return () => copy;
   }
   if (type === 'ReadableStream') {

@@ -1,5 +1,7 @@
 import { PointloomError, throwIfAborted, toPointloomError } from '../../core/errors.js';
 import type { LocalFile } from '../platform.js';
+import { copyRange } from './cursor.js';
+import { release } from './release.js';
 import { SequentialSource } from './sequential.js';
 import type { Bytes, OwnedSource } from './source.js';
 
@@ -29,12 +31,16 @@ function slicedSource(
   };
 }
 
-/** Takes `bytes` over. */
-export function memorySource(bytes: Bytes): OwnedSource {
+/** Copies `bytes`, in pieces: the allocator reuses those, and takes one huge array from the system page by page. */
+export function memorySource(bytes: Uint8Array): OwnedSource {
+  let pieces: Bytes[] = [];
+  for (let at = 0; at < bytes.length; at += PIECE_BYTES)
+    pieces.push(new Uint8Array(bytes.subarray(at, at + PIECE_BYTES)));
   return {
-    ...slicedSource('the data', bytes.length, (start, end) => bytes.slice(start, end)),
+    ...slicedSource('the data', bytes.length, (start, end) => copyRange(pieces, start, end - start)),
     close() {
-      bytes = new Uint8Array();
+      release(pieces.map(({ buffer }) => buffer));
+      pieces = [];
       return Promise.resolve();
     },
   };

@@ -1,3 +1,4 @@
+import { toPointloomError } from '../../core/errors.js';
 import type { Format } from '../registry.js';
 
 function startsWith(head: Uint8Array, signature: string): boolean {
@@ -5,7 +6,16 @@ function startsWith(head: Uint8Array, signature: string): boolean {
 }
 
 function lazy(load: () => Promise<Pick<Format, 'open'>>): Format['open'] {
-  return async (bytes, options) => (await load()).open(bytes, options);
+  return async (bytes, options) => {
+    const reader = await load().catch((error: unknown) => {
+      throw toPointloomError(
+        error,
+        'NETWORK',
+        `The code that reads ${bytes.name} did not load. Reload the page`,
+      );
+    });
+    return reader.open(bytes, options);
+  };
 }
 
 const isLas = (head: Uint8Array) => startsWith(head, 'LASF');

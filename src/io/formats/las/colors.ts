@@ -2,7 +2,7 @@
 
 import type { PointChunk } from '../../../core/chunk.js';
 import type { Dataset, DatasetInfo, OpenOptions } from '../../dataset.js';
-import { warn } from '../../info.js';
+import { measuredBounds, warn } from '../../info.js';
 import type { LasPoints } from './records.js';
 
 /** How LAS and LAZ each get at their points. */
@@ -15,10 +15,8 @@ export interface PointReader {
 /** 0 stands for no colour. */
 type Depth = 0 | 8 | 16;
 
-function depthOf(colors: Uint16Array = new Uint16Array()): Depth {
-  let bits = 0;
-  for (let i = 0; i < colors.length && bits < 256; i++) bits |= colors[i];
-  return bits > 255 ? 16 : bits > 0 ? 8 : 0;
+function depthOf({ colorBits }: LasPoints): Depth {
+  return colorBits > 255 ? 16 : colorBits > 0 ? 8 : 0;
 }
 
 /** `count` indices below `total`, evenly spread, with the last and without the first. */
@@ -31,16 +29,17 @@ export function spreadIndices(total: number, count: number): number[] {
 export function withColorDepth(info: DatasetInfo, reader: PointReader, options: OpenOptions): Dataset {
   let depth: Depth | undefined = options.colorDepth === 'auto' ? undefined : options.colorDepth;
 
-  async function decide(first: Uint16Array, signal?: AbortSignal): Promise<Depth> {
+  async function decide(first: LasPoints, signal?: AbortSignal): Promise<Depth> {
     if (depthOf(first) === 16) return 16;
-    const samples = await reader.sample(signal);
-    return Math.max(depthOf(first), ...samples.map(({ colors }) => depthOf(colors))) as Depth;
+    return Math.max(...[first, ...(await reader.sample(signal))].map(depthOf)) as Depth;
   }
 
-  async function convert(colors: Uint16Array, signal?: AbortSignal): Promise<PointChunk['colors']> {
-    depth ??= await decide(colors, signal);
+  async function colorsOf(points: LasPoints, signal?: AbortSignal): Promise<PointChunk['colors']> {
+    const { colors } = points;
+    if (!colors?.length) return undefined;
+    depth ??= await decide(points, signal);
     if (depth === 16) return colors;
-    const found = depthOf(colors);
+    const found = depthOf(points);
     if (depth === 0) {
       if (found === 0) return undefined;
       warn(
@@ -61,9 +60,11 @@ export function withColorDepth(info: DatasetInfo, reader: PointReader, options: 
   return {
     info,
     async *chunks({ signal } = {}) {
-      for await (const { colors: stored, ...points } of reader.points(signal)) {
-        const colors = stored?.length ? await convert(stored, signal) : undefined;
-        yield colors ? { ...points, colors } : points;
+      for await (const points of reader.points(signal)) {
+        const { positions, attributes, bounds } = points;
+        const colors = await colorsOf(points, signal);
+        if (bounds) measuredBounds.set(positions, bounds);
+        yield { positions, ...(colors && { colors }), attributes };
       }
     },
     close: async () => {},

@@ -59,7 +59,8 @@ function checkHeader(header: Header, name: string): Header {
       `its records are ${recordBytes} bytes, and point format ${pointFormat} needs ${needed}`,
     );
   }
-  if (![...scale, ...offset].every(Number.isFinite) || scale.includes(0)) {
+  const farthest = mapVec3((axis) => Math.abs(scale[axis]) * 2 ** 31 + Math.abs(offset[axis]));
+  if (!farthest.every(Number.isFinite) || scale.includes(0)) {
     throw malformed(name, `its scale is ${scale.join(', ')} and its offset ${offset.join(', ')}`);
   }
   return header;

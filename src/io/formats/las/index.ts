@@ -4,6 +4,7 @@ import { formatCount, warn } from '../../info.js';
 import { createPool, mapInOrder } from '../../workers/index.js';
 import { spreadIndices, withColorDepth } from './colors.js';
 import { readLasFile, type LasFile } from './file.js';
+import { decodeBatch } from './jobs.js';
 import { decodeRecords, type LasPoints } from './records.js';
 
 /** Small enough to stay in a core's cache while each group of columns passes over it. */
@@ -13,7 +14,7 @@ const SAMPLE_RUN_BYTES = 1 << 16;
 
 const pool = createPool({
   spawn: () => new Worker(new URL('./las.worker.ts', import.meta.url), { type: 'module' }),
-  fallback: () => ({ decodeRecords }),
+  fallback: () => ({ decodeBatch }),
 });
 
 /**
@@ -52,7 +53,7 @@ function readPoints(file: LasFile, signal?: AbortSignal): AsyncGenerator<LasPoin
   return mapInOrder(readBatches(file, signal), 2 * pool.size, (records) =>
     isSmall
       ? decodeRecords({ records, layout })
-      : pool.run('decodeRecords', { records, layout }, { transfer: [records.buffer], signal }),
+      : pool.run('decodeBatch', { records, layout }, { transfer: [records.buffer], signal }),
   );
 }
 
@@ -80,5 +81,5 @@ export function openUncompressed(file: LasFile, options: OpenOptions): Dataset {
 export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
   const file = await readLasFile(bytes, options.signal);
   if (!file.header.compressed) return openUncompressed(file, options);
-  return (await import('../laz/index.js')).open(bytes, options);
+  return (await import('../laz/index.js')).openCompressed(file, options);
 }

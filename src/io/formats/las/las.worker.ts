@@ -1,4 +1,4 @@
 import { serveJobs } from '../../workers/serve.js';
-import { decodeRecords } from './records.js';
+import { decodeBatch } from './jobs.js';
 
-serveJobs({ decodeRecords });
+serveJobs({ decodeBatch });

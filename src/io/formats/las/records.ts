@@ -1,6 +1,6 @@
 // From point records to columns. These loops set the speed of both LAS and LAZ.
 
-import type { Vec3 } from '../../../core/bounds.js';
+import { mapVec3, type Bounds, type Vec3 } from '../../../core/bounds.js';
 import type { NumericArray, PointChunk } from '../../../core/chunk.js';
 import { viewOf } from '../../bytes/source.js';
 import { decodeExtraField, type ExtraField } from './extra-bytes.js';
@@ -19,19 +19,36 @@ export interface Layout {
 export interface LasPoints extends PointChunk {
   colors?: Uint16Array;
   attributes: Record<string, NumericArray>;
+  /** Null without points. Found while decoding, like `colorBits`, to spare the main thread a pass. */
+  bounds: Bounds | null;
+  /** Every colour value, combined with bitwise or. */
+  colorBits: number;
 }
 
-function decodePositions(view: DataView, count: number, layout: Layout): Float64Array {
-  const { recordBytes } = layout;
-  const [scaleX, scaleY, scaleZ] = layout.scale;
-  const [offsetX, offsetY, offsetZ] = layout.offset;
+function decodePositions(view: DataView, count: number, { recordBytes, scale, offset }: Layout) {
+  const [scaleX, scaleY, scaleZ] = scale;
+  const [offsetX, offsetY, offsetZ] = offset;
   const positions = new Float64Array(3 * count);
+  const low = new Int32Array(3).fill(2 ** 31 - 1);
+  const high = new Int32Array(3).fill(-(2 ** 31));
   for (let i = 0, at = 0; i < positions.length; i += 3, at += recordBytes) {
-    positions[i] = view.getInt32(at, true) * scaleX + offsetX;
-    positions[i + 1] = view.getInt32(at + 4, true) * scaleY + offsetY;
-    positions[i + 2] = view.getInt32(at + 8, true) * scaleZ + offsetZ;
+    const x = view.getInt32(at, true);
+    const y = view.getInt32(at + 4, true);
+    const z = view.getInt32(at + 8, true);
+    if (x < low[0]) low[0] = x;
+    if (x > high[0]) high[0] = x;
+    if (y < low[1]) low[1] = y;
+    if (y > high[1]) high[1] = y;
+    if (z < low[2]) low[2] = z;
+    if (z > high[2]) high[2] = z;
+    positions[i] = x * scaleX + offsetX;
+    positions[i + 1] = y * scaleY + offsetY;
+    positions[i + 2] = z * scaleZ + offsetZ;
   }
-  return positions;
+  // A negative scale swaps the ends.
+  const corner = (pick: (a: number, b: number) => number) =>
+    mapVec3((axis) => pick(low[axis] * scale[axis], high[axis] * scale[axis]) + offset[axis]);
+  return { positions, bounds: count > 0 ? { min: corner(Math.min), max: corner(Math.max) } : null };
 }
 
 function sharedColumns(count: number) {
@@ -109,14 +126,15 @@ function decodeTimes(view: DataView, count: number, recordBytes: number, at: num
   return times;
 }
 
-function decodeColors(view: DataView, count: number, recordBytes: number, at: number): Uint16Array {
+function decodeColors(view: DataView, count: number, recordBytes: number, at: number) {
   const colors = new Uint16Array(3 * count);
+  let colorBits = 0;
   for (let i = 0; i < colors.length; i += 3, at += recordBytes) {
-    colors[i] = view.getUint16(at, true);
-    colors[i + 1] = view.getUint16(at + 2, true);
-    colors[i + 2] = view.getUint16(at + 4, true);
+    colorBits |= colors[i] = view.getUint16(at, true);
+    colorBits |= colors[i + 1] = view.getUint16(at + 2, true);
+    colorBits |= colors[i + 2] = view.getUint16(at + 4, true);
   }
-  return colors;
+  return { colors, colorBits };
 }
 
 function decodeInfrared(view: DataView, count: number, recordBytes: number, at: number): Uint16Array {
@@ -137,9 +155,8 @@ export function decodeRecords({ records, layout }: { records: Uint8Array; layout
   if (gpsTime) attributes.gpsTime = decodeTimes(view, count, recordBytes, gpsTime);
   if (nir) attributes.nir = decodeInfrared(view, count, recordBytes, nir);
   for (const field of layout.extraFields) attributes[field.name] = decodeExtraField(view, recordBytes, field);
-  const points: LasPoints = { positions: decodePositions(view, count, layout), attributes };
-  if (color) points.colors = decodeColors(view, count, recordBytes, color);
-  return points;
+  const colors = color ? decodeColors(view, count, recordBytes, color) : { colorBits: 0 };
+  return { ...decodePositions(view, count, layout), ...colors, attributes };
 }
 
 export function attributeNames(layout: Layout): string[] {

@@ -1,11 +1,10 @@
-import { boundsOfPositions } from '../../../core/bounds.js';
 import { Cursor, copyRange } from '../../bytes/cursor.js';
 import type { ByteSource } from '../../bytes/source.js';
 import type { Dataset, OpenOptions } from '../../dataset.js';
 import { warn } from '../../info.js';
 import { createPool, mapInOrder } from '../../workers/index.js';
 import { spreadIndices, withColorDepth } from '../las/colors.js';
-import { readLasFile } from '../las/file.js';
+import { readLasFile, type LasFile } from '../las/file.js';
 import { malformed } from '../las/header.js';
 import { openUncompressed } from '../las/index.js';
 import type { LasPoints } from '../las/records.js';
@@ -37,8 +36,7 @@ function decode(file: LazFile, group: Chunk[], signal?: AbortSignal): Promise<De
 }
 
 /** Damage sends the points that follow it astray, which tells it from a count that is merely wrong. */
-function staysInBounds({ header }: LazFile, { positions }: LasPoints): boolean {
-  const found = boundsOfPositions(positions);
+function staysInBounds({ header }: LazFile, { bounds: found }: LasPoints): boolean {
   const { bounds, scale } = header;
   if (!bounds || !found) return true;
   const fits = (step: number, axis: number) =>
@@ -129,12 +127,10 @@ async function samplePoints(file: LazFile, signal?: AbortSignal): Promise<LasPoi
   );
 }
 
-export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
-  const las = await readLasFile(bytes, options.signal);
-  if (!las.header.compressed) return openUncompressed(las, options);
+export async function openCompressed(las: LasFile, options: OpenOptions): Promise<Dataset> {
   const compression = compressionOf(las);
   const file = { ...las, compression, index: await readChunkIndex(las, compression, options.signal) };
-  if (bytes.seekable && !file.index.entries && file.header.pointCount > 0) {
+  if (file.bytes.seekable && !file.index.entries && file.header.pointCount > 0) {
     warn(
       file.info,
       'The chunk table is missing or damaged, so the chunks are found by reading through them.',
@@ -145,4 +141,9 @@ export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dat
     { points: (signal) => readPoints(file, signal), sample: (signal) => samplePoints(file, signal) },
     options,
   );
+}
+
+export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
+  const file = await readLasFile(bytes, options.signal);
+  return file.header.compressed ? openCompressed(file, options) : openUncompressed(file, options);
 }

@@ -1,5 +1,5 @@
 // Runs the WebAssembly of laz-perf without its JavaScript, which comes in a separate build for each of pages,
-// workers and Node, fetches the binary by URL, and spends a third of the time on checks around every point.
+// workers and Node, fetches the binary by URL, and checks and converts the arguments anew for every point.
 
 import wasmDataUrl from 'laz-perf/lib/laz-perf.wasm?url&inline';
 
