@@ -1,6 +1,6 @@
 // The library is built twice into one flat folder: for browsers, then (`--mode node`) for Node.
 
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { defineConfig, type Plugin } from 'vite';
 
@@ -50,6 +50,19 @@ function workerEntries(forNode: boolean): Plugin {
   };
 }
 
+/** The package of laz-perf has no licence text for Vite to collect, and Apache-2.0 asks for a copy. */
+const lazPerfLicence: Plugin = {
+  name: 'pointloom:laz-perf-licence',
+  generateBundle() {
+    const fileName = 'LICENSE-laz-perf.txt';
+    this.emitFile({
+      type: 'asset',
+      fileName,
+      source: readFileSync(fromRoot(`src/io/formats/laz/${fileName}`)),
+    });
+  },
+};
+
 export default defineConfig(({ mode }) => {
   const forNode = mode === 'node';
   const suffix = forNode ? '.node' : '';
@@ -59,7 +72,7 @@ export default defineConfig(({ mode }) => {
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {
-    plugins: [workerEntries(forNode)],
+    plugins: [workerEntries(forNode), lazPerfLicence],
     publicDir: false,
     ssr: { noExternal: ['gl-matrix', 'laz-perf'] },
     build: {

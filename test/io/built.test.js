@@ -66,4 +66,5 @@ test("a page decodes LAZ in workers under a policy of only 'self' and 'wasm-unsa
 
 test('the notices credit laz-perf', async () => {
   expect(await readFile(join(folder, 'THIRD-PARTY.md'), 'utf8')).toMatch(/laz-perf.*Apache-2\.0/);
+  expect(await readFile(join(folder, 'LICENSE-laz-perf.txt'), 'utf8')).toContain('Apache License');
 });

@@ -101,7 +101,10 @@ async function* readPoints(file: LazFile, signal?: AbortSignal): AsyncGenerator<
   const { start, entries } = file.index;
   const cursor = new Cursor(file.bytes.stream({ start, signal }));
   try {
-    if (!entries && file.compression.layerCount === 0) return yield* decodeOneByOne(file, cursor, signal);
+    if (!entries && file.compression.layerCount === 0) {
+      yield* decodeOneByOne(file, cursor, signal);
+      return;
+    }
     const found = entries
       ? chunks.listedChunks(file, entries, cursor)
       : chunks.walkLayeredChunks(file, cursor);
