@@ -8,6 +8,9 @@ export function release(buffers: ArrayBuffer[]): void {
   if (!sink) {
     sink = new MessageChannel().port1;
     sink.close();
+    // glibc keeps free memory up to twice the largest block it has freed, and returns the rest to the system.
+    // After this block, which is never touched, it keeps enough for the batches in flight.
+    sink.postMessage(null, [new ArrayBuffer(30 << 20)]);
   }
   sink.postMessage(null, buffers);
 }
