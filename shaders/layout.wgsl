@@ -18,6 +18,8 @@ struct View {
   maxPointSize: f32,
   // Always 0, which a compiler cannot know.
   zero: u32,
+  // x, y and radius; the radius is 0 when there is none.
+  fovea: vec3f,
 }
 
 // A float64 comes as two floats, High and Low, whose sum it is.
@@ -33,6 +35,8 @@ struct Cloud {
   startHigh: f32,
   startLow: f32,
   stepsPerUnit: f32,
+  scoreHigh: f32,
+  scoreLow: f32,
 }
 
 struct Block {
@@ -47,6 +51,10 @@ struct Block {
   // The gap between points if only one were drawn. It shrinks with the root of the number drawn.
   loneSpacing: f32,
   masked: u32,
+  // Those of `count` that have not been evicted.
+  liveCount: u32,
+  scoreHigh: f32,
+  scoreLow: f32,
 }
 
 // What selection works out for a block, for the later passes.

@@ -2,6 +2,8 @@
 
 struct Tally {
   visiblePoints: atomic<u32>,
+  renderedPoints: atomic<u32>,
+  remainingPoints: atomic<u32>,
   waitingPoints: atomic<u32>,
   // May pass the budget; what is granted never does.
   requestedPoints: atomic<u32>,
@@ -56,7 +58,18 @@ fn projectedArea(rows: mat4x4f, size: vec2f) -> f32 {
   let centre = rows * vec4f(vec3f(SIDE / 2), 1);
   let edgesX = (vec4f(1, 0, 0, -centre.x / centre.w) * rows).xyz * SIDE / centre.w;
   let edgesY = (vec4f(0, 1, 0, -centre.y / centre.w) * rows).xyz * SIDE / centre.w;
-  return min(1 + dot(abs(cross(edgesX, edgesY)) + abs(edgesX) + abs(edgesY), vec3f(1)), whole);
+  let extent = vec2f(dot(abs(edgesX), vec3f(1)), dot(abs(edgesY), vec3f(1)));
+  let area = min(1 + dot(abs(cross(edgesX, edgesY)), vec3f(1)) + extent.x + extent.y, whole);
+  if (view.fovea.z == 0) { return area; }
+  let fovea = view.fovea.xy + (size - vec2f(view.size)) / 2;
+  let gap = max(abs(centre.xy / centre.w - fovea) - extent / 2, vec2f(0)) / view.fovea.z;
+  return area * (1 + f32(FOVEA_GAIN - 1) / (1 + dot(gap, gap) * dot(gap, gap)));
+}
+
+// How many times its area a block deserves, by the importance and the age of its points.
+fn weightOf(block: Block, cloud: Cloud) -> f32 {
+  let octaves = difference(vec4f(block.scoreHigh), vec4f(block.scoreLow), vec4f(cloud.scoreHigh), vec4f(cloud.scoreLow));
+  return exp2(clamp(octaves.x, -f32(WEIGHT_OCTAVES), f32(WEIGHT_OCTAVES)));
 }
 
 fn densityOf(bin: u32) -> f32 {
@@ -84,14 +97,14 @@ fn measure(@builtin(global_invocation_id) thread: vec3u) {
 
   let first = drawn[slot];
   let waiting = block.count - first;
-  let density = f32(max(waiting, 1)) / projectedArea(rows, cloud.layerSize);
+  let density = f32(max(waiting, 1)) / (projectedArea(rows, cloud.layerSize) * weightOf(block, cloud));
   let bin = u32(clamp(floor(log2(density) * f32(BINS_PER_OCTAVE)) + f32(DENSITY_BINS / 2), 0, f32(DENSITY_BINS - 1)));
   let adaptiveCap = f32(ADAPTIVE_CAP) * block.loneSpacing * cloud.stretch;
   draws[slot] = Draw(
     rows, block.address, first, block.count, cloud.layer, block.masked, bin, adaptiveCap,
     cloud.paint, block.cloud * PALETTE_SIZE, offset.w * cloud.stepsPerUnit + 0.5, cloud.stepsPerUnit);
 
-  atomicAdd(&tally.visiblePoints, block.count);
+  atomicAdd(&tally.visiblePoints, block.liveCount);
   if (waiting == 0) { return; }
   atomicAdd(&tally.waitingPoints, waiting);
   atomicAdd(&tally.waitingBlocks, 1);
@@ -131,6 +144,10 @@ fn assign(@builtin(global_invocation_id) thread: vec3u) {
   quota = min(quota, view.budget - min(atomicAdd(&tally.requestedPoints, quota), view.budget));
 
   let end = first + quota;
+  let count = draws[slot].end;
+  let liveCount = blocks[slot].liveCount;
+  atomicAdd(&tally.renderedPoints, end * liveCount / count - first * liveCount / count);
+  atomicAdd(&tally.remainingPoints, count - end);
   draws[slot].end = end;
   draws[slot].adaptiveCap *= inverseSqrt(f32(max(end, 1)));
   drawn[slot] = end;

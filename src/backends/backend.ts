@@ -4,6 +4,7 @@ import type { PAINT_DIRECT, PAINT_PALETTE, PAINT_SOLID } from '../core/layout.js
 import type { StoreUpdate } from '../store/store.js';
 import type { Footprint } from '../view/footprint.js';
 import type { Placement, Projection } from '../view/projection.js';
+import type { Fovea } from '../view/select.js';
 
 /** A way of drawing. */
 export type Backend = 'webgpu' | 'cpu';
@@ -39,6 +40,8 @@ export interface CloudFrame {
   layer: number;
   /** How much the cloud's transform stretches lengths. */
   stretch: number;
+  /** The score that its blocks' are measured against. */
+  meanScore: number;
   paint: Paint;
 }
 
@@ -52,6 +55,7 @@ export interface Frame extends Size {
   /** Whether to forget the points drawn so far. Otherwise the frame adds to them. */
   restart: boolean;
   budget: number;
+  fovea: Fovea | null;
   maxPointSize: number;
   /** RGBA bytes, not premultiplied. */
   background: readonly number[];

@@ -1,9 +1,17 @@
 // Chooses a frame's points for the backends that select on the CPU.
 
 import { ADAPTIVE_CAP, DENSITY_BINS } from '../core/layout.js';
-import type { Resident } from '../store/shelf.js';
+import type { Resident } from '../store/resident.js';
 import { drawableCount } from '../store/store.js';
-import { blockRows, densityBin, fillLevel, isInView, projectedArea, quotaOf } from '../view/select.js';
+import {
+  blockRows,
+  densityBin,
+  fillLevel,
+  isInView,
+  projectedArea,
+  quotaOf,
+  weightOf,
+} from '../view/select.js';
 import { layerSize, type CloudFrame, type Frame, type FrameResult } from './backend.js';
 
 /** Points `first` up to `end` of a block. */
@@ -16,6 +24,9 @@ export interface Run {
 
 export type Tally = Pick<FrameResult, 'visiblePoints' | 'renderedPoints' | 'remainingPoints'>;
 
+/** About how many of a block's first points have not been evicted. */
+const liveAmong = ({ count, liveCount }: Resident, first: number) => Math.floor((first * liveCount) / count);
+
 export class Selection {
   /** By slot, how many points have been drawn since the last restart. */
   #drawn = new Uint16Array(0);
@@ -27,7 +38,11 @@ export class Selection {
     drawn.set(kept);
 
     const { near, far } = frame.projection;
-    const windows = frame.layers.map((footprint) => ({ ...layerSize(frame, footprint), near, far }));
+    const windows = frame.layers.map((footprint) => {
+      const shift = footprint.padding / 2;
+      const fovea = frame.fovea && { ...frame.fovea, x: frame.fovea.x + shift, y: frame.fovea.y + shift };
+      return { ...layerSize(frame, footprint), near, far, fovea };
+    });
     const rows = new Float64Array(16);
     const pointsByBin = new Float64Array(DENSITY_BINS);
     const waiting: (Run & { bin: number })[] = [];
@@ -39,20 +54,23 @@ export class Selection {
       if (!cloud || end === 0) continue;
       blockRows(cloud.placement, resident.block.bounds, rows);
       if (!isInView(rows, windows[cloud.layer])) continue;
-      tally.visiblePoints += end;
+      tally.visiblePoints += resident.liveCount;
       const first = drawn[resident.slot];
       if (first >= end) continue;
-      const bin = densityBin(end - first, projectedArea(rows, windows[cloud.layer]));
+      const weight = weightOf(resident.block.score, cloud.meanScore);
+      const bin = densityBin(end - first, weight * projectedArea(rows, windows[cloud.layer]));
       pointsByBin[bin] += end - first;
       waiting.push({ resident, cloud, first, end, bin });
     }
 
     const level = fillLevel(pointsByBin, waiting.length, frame.budget);
+    let left = frame.budget;
     for (const run of waiting) {
       const remaining = run.end - run.first;
-      const quota = Math.min(quotaOf(remaining, run.bin, level), frame.budget - tally.renderedPoints);
+      const quota = Math.min(quotaOf(remaining, run.bin, level), left);
+      left -= quota;
       run.end = drawn[run.resident.slot] = run.first + quota;
-      tally.renderedPoints += quota;
+      tally.renderedPoints += liveAmong(run.resident, run.end) - liveAmong(run.resident, run.first);
       tally.remainingPoints += remaining - quota;
     }
     return { runs: waiting.filter(({ first, end }) => end > first), tally };

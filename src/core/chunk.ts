@@ -142,6 +142,7 @@ export function checkChunk(chunk: PointChunk): PointChunk {
   if (chunk.normals !== undefined) checkColumn('normals', chunk.normals, ['Float32Array'], length);
   if (chunk.attributes !== undefined) {
     for (const [name, column] of Object.entries(checkObject('attributes', chunk.attributes))) {
+      if (name === '') throw invalid('The name of an attribute', 'a string that is not empty', name);
       checkColumn(`attributes.${name}`, column, NUMERIC_TYPES, length / 3);
     }
   }

@@ -7,6 +7,7 @@ export type StyleColumn =
   | { kind: 'none' }
   | { kind: 'rgb' }
   | { kind: 'normal' }
+  | { kind: 'time' }
   | { kind: 'height'; up: Vec3 }
   | { kind: 'attribute'; name: string };
 

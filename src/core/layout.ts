@@ -48,3 +48,8 @@ export const EDL_DEPTH = 2.2;
 /** The budget is shared out over classes of blocks that differ in density by an eighth of an octave. */
 export const DENSITY_BINS = 256;
 export const BINS_PER_OCTAVE = 8;
+
+/** A block is drawn up to this many octaves more or less densely than its cloud's mean, by its weight. */
+export const WEIGHT_OCTAVES = 5;
+/** Blocks in the fovea are drawn this many times as densely as those far from it. */
+export const FOVEA_GAIN = 16;

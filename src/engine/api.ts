@@ -26,6 +26,8 @@ export interface EngineOptions extends Settings {
   gpu?: GPU;
   /** A host's device, which the engine never destroys. @defaultValue one of the engine's own */
   device?: GPUDevice;
+  /** The time of live points, in milliseconds. Replace it for replays and tests. @defaultValue `performance.now` */
+  clock?: () => number;
 }
 
 /** Something that did not stop the work, but that a user should know. */
@@ -48,6 +50,12 @@ export interface EngineEvents {
 export interface PickOptions {
   /** How far to look, in CSS pixels. @defaultValue `8` */
   radius?: number;
+  /**
+   * Which of the points shown within the radius to take. Importance is the cloud's, with its decay; where a
+   * cloud names none, as for `'auto'`.
+   * @defaultValue `'nearest'`
+   */
+  strategy?: 'nearest' | 'most-important' | 'newest';
 }
 
 /** A point that was drawn. */

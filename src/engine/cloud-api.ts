@@ -7,15 +7,24 @@ import type { DatasetInfo, OpenOptions } from '../io/dataset.js';
 import type { Style } from '../view/style.js';
 import type { Warning } from './api.js';
 
-/** What became of a cloud's points. After a flush, ingested = total + dropped + rejected. */
+/** What became of a cloud's points. At all times, ingested = total + dropped + rejected. */
 export interface CloudStats {
   ingestedPoints: number;
   /** Those that the cloud holds. */
   totalPoints: number;
-  /** Those that were evicted, cleared or thinned away. */
+  /** Those that were refused, evicted, culled, cleared or thinned away. */
   droppedPoints: number;
   /** Those whose position is not finite. */
   rejectedPoints: number;
+  /** Those on their way in, which are not yet counted as ingested. 0 after a flush. */
+  queuedPoints: number;
+  /** Those that it holds and that are within the time window. */
+  windowPoints: number;
+  /** Null while it holds no point. */
+  oldestAgeMs: number | null;
+  newestAgeMs: number | null;
+  /** Whether points are being pushed faster than they can be stored. */
+  isUnderPressure: boolean;
 }
 
 /** What the colours of a cloud mean. */
@@ -73,6 +82,8 @@ export interface Cloud {
 /** Options of {@link Engine.load}. */
 export interface LoadOptions extends OpenOptions {
   style?: Style;
+  /** The attribute that says which points to draw first; `'auto'` is intensity, else the first. @defaultValue none */
+  importance?: string;
   /** A file with more is thinned evenly, with a warning. @defaultValue what fits the memory budget */
   maxPoints?: number;
 }
@@ -89,6 +100,8 @@ export interface PointRecord {
 export interface Stream extends Cloud {
   /** Copies the points in. A bad chunk throws `INVALID_ARGUMENT` and changes nothing. */
   push(points: PointChunk | readonly PointRecord[]): void;
+  /** Swaps all points for these, with no empty frame between. */
+  replace(points: PointChunk | readonly PointRecord[]): void;
   /** Resolves when everything pushed so far is stored or counted. */
   flush(): Promise<void>;
   /** Drops every point. */
@@ -97,9 +110,24 @@ export interface Stream extends Cloud {
 
 /** Options of {@link Engine.createStream}. */
 export interface StreamOptions {
-  /** The most points that it holds. */
+  /** The most points that it holds. Only `constraints.memoryBytes` or a failed allocation lowers it, with a warning. */
   maxPoints: number;
   /** What gives way when it is full. @defaultValue `'drop-oldest'` */
-  overflow?: 'drop-oldest';
+  overflow?: 'drop-oldest' | 'drop-newest' | 'drop-least-important';
+  /**
+   * The attribute that weighs eviction and sampling; `'auto'` is intensity, else the first.
+   * @defaultValue none, or `'auto'` for `'drop-least-important'` with no `halfLifeMs`
+   */
+  importance?: string;
+  /** Importance halves with each such age. @defaultValue it never does */
+  halfLifeMs?: number;
+  /** Older points are hidden. @defaultValue none are */
+  timeWindowMs?: number;
+  /** Thins pushes while they come faster than they can be stored. @defaultValue `false` */
+  adaptiveIngest?: boolean;
+  /** Drops points that are outside the view when they come, once the camera is placed. @defaultValue `false` */
+  cullOnIngest?: boolean;
+  /** Packs large pushes off the calling thread. @defaultValue `true` in browsers */
+  worker?: boolean;
   style?: Style;
 }

@@ -1,15 +1,33 @@
+import type { Paint } from '../backends/backend.js';
 import type { Bounds, Vec3 } from '../core/bounds.js';
-import { checkBoolean, checkNumbers, invalid } from '../core/check.js';
-import type { PointChunk } from '../core/chunk.js';
+import { checkBoolean, checkNumbers, checkString, invalid } from '../core/check.js';
+import { attributeOf, type PointChunk } from '../core/chunk.js';
 import { PointloomError } from '../core/errors.js';
 import { Emitter } from '../core/events.js';
 import type { DatasetInfo } from '../io/dataset.js';
+import { countSince, timeSpanOf } from '../store/ages.js';
+import type { PackOptions } from '../store/pack.js';
 import type { Shelf } from '../store/shelf.js';
+import { usualImportance, type Weighing } from '../store/weights.js';
 import { transformBounds, type Matrix } from '../view/matrix.js';
 import { DEFAULT_STYLE, filterOf, mergeStyle, type FullStyle, type Style } from '../view/style.js';
 import type { Cloud, CloudEvents, CloudStats, Legend } from './cloud-api.js';
 import { Painter } from './painter.js';
 import type { Scene } from './scene.js';
+
+export interface CloudOptions {
+  style?: Style;
+  /** An attribute, `'auto'`, or null for none. */
+  importance: string | null;
+  halfLifeMs?: number;
+  timeWindowMs?: number;
+  /** Whether blocks keep each point's score. */
+  scored?: boolean;
+}
+
+export function checkImportance(importance: unknown): string | null {
+  return importance === undefined ? null : checkString('importance', importance);
+}
 
 /** What files and streams have in common. They differ only in how blocks come onto the shelf. */
 export abstract class BaseCloud implements Cloud {
@@ -21,20 +39,29 @@ export abstract class BaseCloud implements Cloud {
   readonly shelf: Shelf;
   /** For longitude and latitude, the metres in a unit on each axis. */
   unitScale: Vec3 | null = null;
+  weighing: Weighing;
 
   protected readonly scene: Scene;
   protected readonly events = new Emitter<CloudEvents>(['load', 'warning', 'error']);
-  protected readonly counts = { ingestedPoints: 0, droppedPoints: 0, rejectedPoints: 0 };
+  /** Every point that came, and those of them that are not finite. */
+  protected readonly counts = { offered: 0, rejected: 0 };
   protected disposed = false;
 
+  readonly #options: CloudOptions;
+  #importanceReported = false;
+  /** The clock's reading when ages were last worked out. */
+  #nowMs = 0;
   #style: FullStyle;
   #visible = true;
   #transform: Matrix | null = null;
   #painter: Painter | null = null;
   #lackReported: string | null = null;
 
-  constructor(scene: Scene, style: Style = {}) {
+  constructor(scene: Scene, options: CloudOptions) {
+    const { style = {}, importance, halfLifeMs = Infinity } = options;
     this.#style = mergeStyle(DEFAULT_STYLE, style);
+    this.#options = options;
+    this.weighing = { importance: importance === 'auto' ? null : importance, halfLifeMs };
     this.scene = scene;
     this.shelf = scene.add(this);
   }
@@ -79,8 +106,33 @@ export abstract class BaseCloud implements Cloud {
     return transformBounds(this.#transform, this.#current().bounds);
   }
 
+  /** Whatever is neither held, on its way in nor rejected has been dropped, so no point can go uncounted. */
   get stats(): CloudStats {
-    return { totalPoints: this.#current().pointCount, ...this.counts };
+    const shelf = this.#current();
+    const { queuedPoints, counts } = this;
+    const nowMs = this.scene.host.clock();
+    const span = timeSpanOf(shelf);
+    const ingestedPoints = counts.offered - queuedPoints;
+    return {
+      ingestedPoints,
+      totalPoints: shelf.pointCount,
+      droppedPoints: ingestedPoints - shelf.pointCount - counts.rejected,
+      rejectedPoints: counts.rejected,
+      queuedPoints,
+      windowPoints: countSince(shelf, nowMs - this.#windowMs),
+      oldestAgeMs: span && nowMs - span.min,
+      newestAgeMs: span && nowMs - span.max,
+      isUnderPressure: false,
+    };
+  }
+
+  /** What must end before the cloud has all its points; null when it has them. */
+  abstract get pending(): Promise<void> | null;
+
+  protected abstract get queuedPoints(): number;
+
+  get #windowMs(): number {
+    return this.#options.timeWindowMs ?? Infinity;
   }
 
   get attributes(): string[] {
@@ -88,7 +140,7 @@ export abstract class BaseCloud implements Cloud {
   }
 
   get legend(): Legend {
-    return this.#paintedBy().legend();
+    return this.#paintedBy().legend(this.scene.host.clock());
   }
 
   setStyle(style: Style): void {
@@ -117,13 +169,22 @@ export abstract class BaseCloud implements Cloud {
   dispose(): void {
     if (this.disposed) return;
     this.abort();
-    this.counts.droppedPoints += this.#current().pointCount;
     this.disposed = true;
     this.scene.remove(this);
   }
 
+  /** Gives up points if the cloud takes more memory than it may. */
+  abstract fitMemory(): void;
+
+  /** Returns whether the picture depends on the time that has passed. */
+  age(nowMs: number): boolean {
+    const recolors = this.#style.colorBy === 'age' && nowMs !== this.#nowMs && this.shelf.pointCount > 0;
+    this.#nowMs = nowMs;
+    return this.shelf.showSince(nowMs - this.#windowMs) || (recolors && this.#visible);
+  }
+
   /** Readies the shelf for a frame. */
-  prepare(): Painter {
+  prepare(): Paint {
     const painter = this.#paintedBy();
     this.shelf.require(painter.column, filterOf(this.#style));
     if (painter.lacksColumn && this.#lackReported !== painter.colorBy) {
@@ -133,11 +194,38 @@ export abstract class BaseCloud implements Cloud {
         `The points have no ${painter.colorBy} to colour by, so they are grey. They do have ${others}.`,
       );
     }
-    return painter;
+    return painter.paint(this.#nowMs);
   }
 
   /** Puts on the shelf whatever was waiting to go there. */
   protected drain(): void {}
+
+  /** Decides `'auto'` on the first points that have an attribute, and warns of points that lack it. */
+  protected findImportance(chunk: PointChunk): void {
+    if (this.#options.importance === 'auto' && this.weighing.importance === null) {
+      this.weighing = { ...this.weighing, importance: usualImportance(chunk) };
+    }
+    const { importance } = this.weighing;
+    if (importance === null || attributeOf(chunk, importance) || this.#importanceReported) return;
+    this.#importanceReported = true;
+    this.warn(
+      `Some points have no ${importance}, so they count as the least important. Check the importance option.`,
+    );
+  }
+
+  protected packOptions(): PackOptions {
+    const { scored = false } = this.#options;
+    return {
+      unitScale: this.unitScale ?? [1, 1, 1],
+      arrivedMs: this.scene.host.clock(),
+      weighing: this.weighing,
+      scored,
+    };
+  }
+
+  protected fail(error: PointloomError): void {
+    this.scene.host.fail(error, this.events.emit('error', error));
+  }
 
   protected warn(message: string): void {
     const warning = { message, cloud: this };
@@ -156,7 +244,7 @@ export abstract class BaseCloud implements Cloud {
   #paintedBy(): Painter {
     const colorBy = Painter.colorByOf(this.#current(), this.#style);
     if (this.#painter?.colorBy !== colorBy)
-      this.#painter = new Painter(this.shelf, this.#style, this.#transform);
+      this.#painter = new Painter(this.shelf, this.#style, this.#transform, this.#windowMs);
     return this.#painter;
   }
 }

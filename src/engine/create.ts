@@ -13,6 +13,7 @@ const OPTION_KEYS = [
   'powerPreference',
   'gpu',
   'device',
+  'clock',
   ...SETTING_KEYS,
 ];
 
@@ -47,6 +48,8 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
   checkChoice('powerPreference', powerPreference, ['high-performance', 'low-power']);
   if (width !== undefined) checkNumber('width', width, { above: 0 });
   if (height !== undefined) checkNumber('height', height, { above: 0 });
+  const { clock = () => performance.now() } = options;
+  if (typeof clock !== 'function') throw invalid('clock', 'a function that returns milliseconds', clock);
   const settings = mergeSettings(null, options);
 
   const { renderer, passedOver } = await chooseRenderer(backendOrder(options), {
@@ -55,7 +58,9 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
     gpu,
     device,
   });
-  const engine = new PointEngine(renderer, canvas ?? null, settings);
+  const engine = new PointEngine(renderer, canvas ?? null, settings, () =>
+    checkNumber('What clock returns', clock()),
+  );
   try {
     if (width ?? height) engine.resize(width ?? engine.size.width, height ?? engine.size.height);
     else engine.configure({});

@@ -28,15 +28,21 @@ export class PointEngine implements Engine {
   readonly #frames: Frames;
   readonly #loop: Loop;
 
-  constructor(renderer: Renderer, canvas: Engine['canvas'], settings: FullSettings) {
+  constructor(renderer: Renderer, canvas: Engine['canvas'], settings: FullSettings, clock: () => number) {
     const scene = new Scene({
-      memoryBytes: () => this.policy.memoryBytes,
+      clock,
+      memoryBytes: (kind) =>
+        kind === 'policy'
+          ? this.policy.memoryBytes
+          : (this.#stage.settings.constraints.memoryBytes ?? Infinity),
+      view: () =>
+        this.camera.isPlaced ? { ...surface.size, projection: this.camera.projection(surface.size) } : null,
       setUnitScale: (unitScale) => this.camera.setUnitScale(unitScale),
       warn: (warning, heard) => this.warn(warning, heard),
       fail: (error, heard) => this.#fail(error, heard),
     });
     const changed = () => scene.changed();
-    const surface = new Surface(canvas, renderer.limits, changed);
+    const surface: Surface = new Surface(canvas, renderer.limits, changed);
     surface.wantedRatio = settings.pixelRatio;
     this.camera = new ViewCamera({ size: () => surface.size, bounds: () => scene.bounds, changed });
     this.#stage = {
@@ -101,6 +107,7 @@ export class PointEngine implements Engine {
     stage.surface.wantedRatio = settings.pixelRatio;
     stage.settings = settings;
     stage.policy = policyOf(settings, this.adapter);
+    stage.scene.fitMemory();
     stage.scene.changed();
   }
 
@@ -116,6 +123,7 @@ export class PointEngine implements Engine {
   render(options: { exact?: boolean } = {}): Promise<void> {
     return this.#whileAlive(() => {
       const { exact = false } = checkObject('The options of render', options, ['exact']);
+      this.#frames.tick();
       return this.#frames.draw(checkBoolean('exact', exact) ? 'exact' : 'paced');
     });
   }

@@ -1,18 +1,19 @@
 import { boundsOfPositions, centreOf, type Bounds } from '../core/bounds.js';
 import { checkNumber, checkObject, invalid } from '../core/check.js';
-import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
+import { countOf, type PointChunk } from '../core/chunk.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
 import { metresPerUnit } from '../core/geodesy.js';
 import type { Dataset, OpenOptions, Progress, Source } from '../io/dataset.js';
 import type { Block } from '../store/block.js';
 import { transformBounds } from '../view/matrix.js';
 import type { CloudEvents, LoadOptions } from './cloud-api.js';
-import { BaseCloud } from './cloud.js';
-import { BACKEND_BYTES_A_POINT, type Scene } from './scene.js';
+import { BaseCloud, checkImportance } from './cloud.js';
+import { packElsewhere, PACKERS } from './packer.js';
+import { bytesAPoint, bytesOnShelf, type Scene } from './scene.js';
 import { Thinner } from './thinner.js';
 
-/** The cells of a block. */
-const CELL_BYTES = 8;
+/** A loaded cloud is cut to this much of its allowance, so that a neighbour that grows calls for few cuts. */
+const FILL_AFTER_CUT = 0.9;
 
 /** A copy of bytes that the caller may change as soon as `load` returns. */
 function ownSource(source: Source): Source {
@@ -33,13 +34,15 @@ export class FileCloud extends BaseCloud {
   readonly #maxPoints: number;
   readonly #thinner = new Thinner();
   #warningsSent = 0;
+  #packingPoints = 0;
+  #thinnedFor = 'maxPoints';
 
   constructor(scene: Scene, source: Source | Source[], options: LoadOptions) {
-    const { style, maxPoints, signal, ...openOptions } = checkObject('The load options', options);
+    const { style, importance, maxPoints, signal, ...openOptions } = checkObject('The load options', options);
     if (maxPoints !== undefined) checkNumber('maxPoints', maxPoints, { min: 1, integer: true });
     if (signal !== undefined && !(signal instanceof AbortSignal))
       throw invalid('signal', 'an AbortSignal', signal);
-    super(scene, style);
+    super(scene, { style, importance: checkImportance(importance) });
     this.#maxPoints = maxPoints ?? Infinity;
     this.status = 'loading';
     this.progress = 0;
@@ -62,6 +65,24 @@ export class FileCloud extends BaseCloud {
       : super.extent;
   }
 
+  get pending(): Promise<void> | null {
+    return this.status === 'loading' ? this.loaded : null;
+  }
+
+  protected get queuedPoints(): number {
+    return this.#packingPoints;
+  }
+
+  /** A load in progress sees to this itself, at each chunk. */
+  fitMemory(): void {
+    const share = this.scene.allowanceOf(this, 'policy') / bytesOnShelf(this.shelf);
+    if (this.status === 'loading' || !(share < 1)) return;
+    this.#thinner.cut(this.shelf, this.#thinner.share * share * FILL_AFTER_CUT);
+    this.#thinnedFor = 'the memory budget';
+    this.scene.changed();
+    this.#reportThinning();
+  }
+
   override abort(): void {
     this.#aborter.abort();
   }
@@ -82,12 +103,10 @@ export class FileCloud extends BaseCloud {
       this.#announce('done');
     } catch (cause) {
       const error = toPointloomError(cause, 'IO', 'The load failed');
-      // Chunks that were on their way in never got there.
-      const { ingestedPoints, rejectedPoints } = this.counts;
-      this.counts.droppedPoints = ingestedPoints - rejectedPoints - this.shelf.pointCount;
+      this.#packingPoints = 0;
       this.status = error.code === 'ABORTED' ? 'aborted' : 'error';
       this.#announce(this.status === 'error' ? 'error' : 'abort');
-      if (this.status === 'error') this.scene.host.fail(error, this.events.emit('error', error));
+      if (this.status === 'error') this.fail(error);
       throw error;
     } finally {
       await dataset?.close();
@@ -96,13 +115,12 @@ export class FileCloud extends BaseCloud {
 
   /** Reading, packing and drawing overlap; blocks go on the shelf in the file's order. */
   async #read(dataset: Dataset, signal: AbortSignal): Promise<void> {
-    const { packElsewhere, PACKERS } = await import('./packer.js');
     const packing: Promise<void>[] = [];
     let fraction = 0;
     const onProgress = (progress: Progress) => {
       fraction = progress.fraction;
-      this.counts.ingestedPoints += progress.rejectedPoints - this.counts.rejectedPoints;
-      this.counts.rejectedPoints = progress.rejectedPoints;
+      this.counts.offered += progress.rejectedPoints - this.counts.rejected;
+      this.counts.rejected = progress.rejectedPoints;
     };
 
     try {
@@ -110,9 +128,9 @@ export class FileCloud extends BaseCloud {
         const share = this.#thinner.shareFor(countOf(chunk), dataset.info.pointCount, this.#limitFor(chunk));
         if (share < this.#thinner.share) {
           await Promise.all(packing);
-          this.#cut(share);
+          this.#thinner.cut(this.shelf, share);
         }
-        const blocks = packElsewhere(this.#admit(chunk), { unitScale: this.unitScale ?? [1, 1, 1] }, signal);
+        const blocks = packElsewhere(this.#admit(chunk), this.packOptions(), signal);
         const reached = fraction;
         const shelved = Promise.all([blocks, packing.at(-1)]).then(([packed]) =>
           this.#shelve(packed, reached),
@@ -128,15 +146,9 @@ export class FileCloud extends BaseCloud {
   }
 
   #limitFor(chunk: PointChunk): number {
-    const columnBytes = columnsOf(chunk).reduce((sum, column) => sum + column.byteLength, 0) / countOf(chunk);
-    const bytesEach = columnBytes + CELL_BYTES + BACKEND_BYTES_A_POINT;
-    return Math.min(this.#maxPoints, Math.floor(this.scene.bytesLeftFor(this) / bytesEach));
-  }
-
-  #cut(share: number): void {
-    const before = this.shelf.pointCount;
-    this.#thinner.cut(this.shelf, share);
-    this.counts.droppedPoints += before - this.shelf.pointCount;
+    const fitting = Math.floor(this.scene.allowanceOf(this, 'policy') / bytesAPoint(chunk));
+    if (fitting < this.#maxPoints) this.#thinnedFor = 'the memory budget';
+    return Math.min(this.#maxPoints, fitting);
   }
 
   /** Counts a chunk in, and returns the part of it that is kept. */
@@ -148,14 +160,15 @@ export class FileCloud extends BaseCloud {
         this.unitScale = metresPerUnit(centreOf(claimed && isWithin(first, claimed) ? claimed : first)[1]);
     }
     const kept = this.#thinner.take(chunk);
-    this.counts.ingestedPoints += countOf(chunk);
-    this.counts.droppedPoints += countOf(chunk) - countOf(kept);
+    this.findImportance(chunk);
+    this.counts.offered += countOf(chunk);
+    this.#packingPoints += countOf(kept);
     return kept;
   }
 
   #shelve(blocks: Block[], progress: number): void {
     throwIfAborted(this.#aborter.signal);
-    for (const block of blocks) this.shelf.add(block);
+    for (const block of blocks) this.#packingPoints -= this.shelf.add(block).count;
     this.progress = progress;
     this.#announce('chunk');
   }
@@ -164,12 +177,8 @@ export class FileCloud extends BaseCloud {
     const { totalPoints, droppedPoints } = this.stats;
     if (droppedPoints === 0) return;
     const [kept, all] = [totalPoints, totalPoints + droppedPoints].map((count) => count.toLocaleString('en'));
-    const limit =
-      this.#thinner.share * (totalPoints + droppedPoints) >= this.#maxPoints * 0.74
-        ? 'maxPoints'
-        : 'the memory budget';
     this.warn(
-      `Showing ${kept} of ${all} points, thinned evenly to fit ${limit}. Raise it, or convert the file to COPC.`,
+      `Showing ${kept} of ${all} points, thinned evenly to fit ${this.#thinnedFor}. Raise it, or convert the file to COPC.`,
     );
   }
 

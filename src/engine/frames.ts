@@ -31,6 +31,7 @@ export type Effort = 'exact' | 'full' | 'paced';
 export interface Drawn {
   frame: Frame;
   pixelRatio: number;
+  nowMs: number;
   transforms: Map<BaseCloud, BaseCloud['transform']>;
 }
 
@@ -60,6 +61,11 @@ export class Frames {
 
   constructor(stage: Stage) {
     this.#stage = stage;
+  }
+
+  /** Lets time pass for the clouds, which may put the newest frame out of date. */
+  tick(): void {
+    this.#stage.scene.tick();
   }
 
   /** Whether the newest frame is out of date. */
@@ -99,18 +105,17 @@ export class Frames {
 
   async settle(effort: () => Effort, signal: AbortSignal | undefined): Promise<void> {
     const { scene } = this.#stage;
+    // Only once: points that age meanwhile would otherwise never let it end.
+    this.tick();
     do {
       throwIfAborted(signal);
-      await untilAborted(
-        Promise.allSettled([this.#newest, ...scene.loading.map(({ loaded }) => loaded)]),
-        signal,
-      );
+      await untilAborted(Promise.allSettled([this.#newest, ...scene.pending]), signal);
       this.#stage.checkAlive();
       if (this.complete && this.metrics.settled) return;
       await untilAborted(this.draw(effort()), signal);
       // The CPU backend never waits, so let timers and input in.
       if (!this.metrics.settled) await new Promise((resolve) => setTimeout(resolve));
-    } while (!this.complete || scene.loading.length > 0);
+    } while (!this.complete || scene.pending.length > 0);
   }
 
   #budgetFor(effort: Effort): number {
@@ -123,6 +128,7 @@ export class Frames {
   #describe(budget: number, fromScratch: boolean): Frame {
     const { scene, camera, surface, settings } = this.#stage;
     const { pixels, pixelRatio } = surface;
+    const { foveation } = settings;
     const projection = camera.projection(pixels);
     const next = {
       ...pixels,
@@ -130,6 +136,11 @@ export class Frames {
       ...scene.arrange(projection, pixelRatio),
       update: scene.store.commit(this.last === null),
       budget,
+      fovea: foveation && {
+        x: foveation.x * pixelRatio,
+        y: foveation.y * pixelRatio,
+        radius: foveation.radius * pixelRatio,
+      },
       maxPointSize: Math.floor(MAX_POINT_SIZE * pixelRatio) || 1,
       background: settings.background,
       edl: {
@@ -141,6 +152,7 @@ export class Frames {
     this.last = {
       frame,
       pixelRatio,
+      nowMs: scene.host.clock(),
       transforms: new Map(scene.clouds.map((cloud) => [cloud, cloud.transform])),
     };
     this.#version = scene.version;
@@ -160,7 +172,7 @@ export class Frames {
     const { visiblePoints, renderedPoints, uploadedBytes, gpuComputeMs, gpuRenderMs } = result;
     const { position, target } = camera.get();
     const endMs = performance.now();
-    const pendingRequests = scene.loading.length;
+    const pendingRequests = scene.pending.length;
     Object.assign(this.metrics, {
       fps: this.#rate.count(startMs, endMs),
       frameTimeMs: endMs - startMs,

@@ -57,6 +57,7 @@ export class Loop {
   }
 
   #wantsFrame(nowMs: number): boolean {
+    this.#frames.tick();
     const { startsMs, stale, complete, metrics } = this.#frames;
     if (startsMs.length === 0) return !complete;
     if (!stale) return false;

@@ -26,7 +26,7 @@ export interface Metrics {
   /** In this frame. */
   uploadedBytes: number;
   frameCount: number;
-  /** Loads that have not ended. */
+  /** Loads that have not ended, and streams whose points are being packed. */
   pendingRequests: number;
 }
 

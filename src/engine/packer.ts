@@ -5,7 +5,7 @@ import { pack, type PackOptions } from '../store/pack.js';
 import { packJobs } from './pack-jobs.js';
 
 /** Fewer points are packed sooner than a worker would get them. */
-const WORTH_A_WORKER = 20_000;
+export const WORTH_A_WORKER = 20_000;
 
 const pool = createPool({
   spawn: () => new Worker(new URL('./pack.worker.ts', import.meta.url), { type: 'module' }),

@@ -19,6 +19,7 @@ const WITHOUT_RAMP = ['rgb', 'normal', 'solid', 'classification'];
 
 function columnOf(colorBy: string, up: Vec3): StyleColumn {
   if (colorBy === 'solid') return { kind: 'none' };
+  if (colorBy === 'age') return { kind: 'time' };
   if (colorBy === 'rgb' || colorBy === 'normal') return { kind: colorBy };
   return colorBy === 'elevation' ? { kind: 'height', up } : { kind: 'attribute', name: colorBy };
 }
@@ -38,9 +39,11 @@ export class Painter {
   readonly #palette: Uint32Array;
   /** What the transform adds to every height. */
   readonly #lift: number;
+  readonly #windowMs: number;
   #sampled: { version: number; range: Range | null } | null = null;
 
-  constructor(shelf: Shelf, style: FullStyle, transform: Matrix | null) {
+  constructor(shelf: Shelf, style: FullStyle, transform: Matrix | null, windowMs: number) {
+    this.#windowMs = windowMs;
     this.#shelf = shelf;
     this.#style = style;
     this.colorBy = Painter.colorByOf(shelf, style);
@@ -62,32 +65,31 @@ export class Painter {
     return (column.kind === 'rgb' && !hasColors) || (column.kind === 'normal' && !hasNormals);
   }
 
-  paint(): Paint {
+  paint(nowMs: number): Paint {
     const palette = this.#palette;
     const { kind } = this.column;
     if (kind === 'none') return { mode: PAINT_SOLID, palette, start: 0, stepsPerUnit: 0 };
     if (kind === 'rgb' || kind === 'normal')
       return { mode: PAINT_DIRECT, palette, start: 0, stepsPerUnit: 0 };
     const last = PALETTE_SIZE - 1;
-    const [min, max] = this.#range() ?? [0, last];
+    const [min, max] = this.#range(nowMs) ?? [0, last];
     // A range with no width puts its value in the middle of the ramp.
     const stepsPerUnit = min === max ? 1 : last / (max - min);
-    return {
-      mode: PAINT_PALETTE,
-      palette,
-      start: min - this.#lift - (min === max ? last / 2 : 0),
-      stepsPerUnit,
-    };
+    const start = min - (min === max ? last / 2 : 0);
+    // The column holds times, which run the other way from ages.
+    if (kind === 'time')
+      return { mode: PAINT_PALETTE, palette, start: nowMs - start, stepsPerUnit: -stepsPerUnit };
+    return { mode: PAINT_PALETTE, palette, start: start - this.#lift, stepsPerUnit };
   }
 
-  legend(): Legend {
+  legend(nowMs: number): Legend {
     const { classes } = this.#style;
     const classColors = classPalette(classes);
     const stops = WITHOUT_RAMP.includes(this.colorBy) ? 0 : LEGEND_STOPS;
     const stopColor = (stop: number) => this.#palette[(stop * (PALETTE_SIZE - 1)) / (stops - 1)];
     return {
       colorBy: this.colorBy,
-      range: this.#range(),
+      range: this.#range(nowMs),
       colors: Array.from({ length: stops }, (_, stop) => formatColor(stopColor(stop))),
       classes: classesPresent(this.#shelf).map((code) => ({
         code,
@@ -98,13 +100,16 @@ export class Painter {
     };
   }
 
-  #range(): Range | null {
+  #range(nowMs: number): Range | null {
     if (WITHOUT_RAMP.includes(this.colorBy)) return null;
     if (this.#style.range !== 'auto') return this.#style.range;
+    const isAge = this.column.kind === 'time';
+    if (isAge && this.#windowMs < Infinity) return [0, this.#windowMs];
     const { version } = this.#shelf;
     if (this.#sampled?.version !== version)
       this.#sampled = { version, range: robustRange(this.#shelf, this.column) };
     const { range } = this.#sampled;
+    if (range && isAge) return [nowMs - range[1], nowMs - range[0]];
     return range && [range[0] + this.#lift, range[1] + this.#lift];
   }
 }

@@ -1,11 +1,15 @@
 import type { Rectangle, Renderer, Sightings } from '../backends/backend.js';
 import { mapVec3 } from '../core/bounds.js';
-import { checkNumber, checkObject } from '../core/check.js';
+import { checkChoice, checkNumber, checkObject } from '../core/check.js';
+import { attributeOf } from '../core/chunk.js';
 import { BLOCK_POINTS, INDEX_BITS } from '../core/layout.js';
-import { positionOf, type Block } from '../store/block.js';
+import { positionOf, timeOf, type Block } from '../store/block.js';
+import type { Resident } from '../store/resident.js';
+import { ownAttributes, usableImportance, usualImportance } from '../store/weights.js';
 import { transformPoint } from '../view/matrix.js';
 import { projectPoint } from '../view/projection.js';
 import type { PickedPoint, PickOptions } from './api.js';
+import type { BaseCloud } from './cloud.js';
 import type { Drawn } from './frames.js';
 
 interface Circle {
@@ -13,6 +17,26 @@ interface Circle {
   y: number;
   radius: number;
 }
+
+interface Candidate {
+  cloud: BaseCloud;
+  resident: Resident;
+  index: number;
+}
+
+function octavesOf({ cloud: { weighing }, resident: { block }, index }: Candidate, nowMs: number): number {
+  const name = weighing.importance ?? (weighing.halfLifeMs < Infinity ? null : usualImportance(block.points));
+  const importance = name === null ? 1 : (attributeOf(block.points, name)?.[index] ?? 0);
+  return Math.log2(usableImportance(importance)) - (nowMs - timeOf(block, index)) / weighing.halfLifeMs;
+}
+
+/** Each is above 0 when `a` is the better point. Of equals, the nearest is taken. */
+const STRATEGIES = {
+  nearest: () => 0,
+  'most-important': (a: Candidate, b: Candidate, nowMs: number) => octavesOf(a, nowMs) - octavesOf(b, nowMs),
+  newest: ({ resident: a, index: i }: Candidate, { resident: b, index: j }: Candidate) =>
+    timeOf(a.block, i) - timeOf(b.block, j) || a.serial - b.serial,
+};
 
 /** The ids in the circle, from its middle outwards, and nearest the camera first. */
 function idsWithin({ x, y, radius }: Circle, area: Rectangle, { ids, depths }: Sightings): number[] {
@@ -27,11 +51,11 @@ function idsWithin({ x, y, radius }: Circle, area: Rectangle, { ids, depths }: S
   return found.sort((a, b) => a.distance - b.distance || a.depth - b.depth).map(({ id }) => id);
 }
 
-function propertiesOf(
-  { points: { colors, attributes = {} } }: Block,
-  index: number,
-): Pick<PickedPoint, 'color' | 'attributes'> {
-  const values = Object.entries(attributes).map(([name, column]) => [name, column[index]] as const);
+function propertiesOf({ points }: Block, index: number): Pick<PickedPoint, 'color' | 'attributes'> {
+  const { colors } = points;
+  const values = Object.entries(ownAttributes(points)).map(
+    ([name, column]) => [name, column[index]] as const,
+  );
   const shift = colors?.BYTES_PER_ELEMENT === 2 ? 8 : 0;
   return {
     ...(colors && { color: mapVec3((channel) => colors[3 * index + channel] >> shift) }),
@@ -46,13 +70,17 @@ export async function pick(
   y: number,
   options: PickOptions,
 ): Promise<PickedPoint | null> {
-  const { radius = 8 } = checkObject('The options of pick', options, ['radius']);
+  const { radius = 8, strategy = 'nearest' } = checkObject('The options of pick', options, [
+    'radius',
+    'strategy',
+  ]);
+  checkChoice('strategy', strategy, Object.keys(STRATEGIES));
   checkNumber('radius', radius, { min: 0, max: 256 });
   checkNumber('x', x);
   checkNumber('y', y);
   if (!drawn) return null;
 
-  const { frame, pixelRatio, transforms } = drawn;
+  const { frame, pixelRatio, transforms, nowMs } = drawn;
   const aim = { x: x * pixelRatio, y: y * pixelRatio, radius: radius * pixelRatio };
   const [left, top] = [aim.x, aim.y].map((at) => Math.max(0, Math.floor(at - aim.radius)));
   const width = Math.min(frame.width, Math.floor(aim.x + aim.radius) + 1) - left;
@@ -62,15 +90,19 @@ export async function pick(
   // Later frames may give these slots to other blocks before the ids come back.
   const slots = frame.update.slots.slice();
   const area = { x: left, y: top, width, height };
+  const owners = new Map([...transforms.keys()].map((cloud) => [cloud.shelf, cloud]));
+  let best: Candidate | null = null;
   for (const id of idsWithin(aim, area, await renderer.readSightings(area))) {
     const resident = slots[id >>> INDEX_BITS];
-    const owner = [...transforms].find(([{ shelf }]) => shelf === resident?.shelf);
-    if (!resident || !owner) continue;
-    const [cloud, transform] = owner;
-    const position = transformPoint(transform, positionOf(resident.block, id % BLOCK_POINTS));
-    const [column, row] = projectPoint(frame.projection, position) ?? [aim.x, aim.y];
-    const screenDistance = Math.hypot(column - aim.x, row - aim.y) / pixelRatio;
-    return { cloud, position, ...propertiesOf(resident.block, id % BLOCK_POINTS), screenDistance };
+    const cloud = resident && owners.get(resident.shelf);
+    const candidate = cloud && { cloud, resident, index: id % BLOCK_POINTS };
+    if (candidate && (!best || STRATEGIES[strategy](candidate, best, nowMs) > 0)) best = candidate;
   }
-  return null;
+  if (!best) return null;
+
+  const { cloud, resident, index } = best;
+  const position = transformPoint(transforms.get(cloud) ?? null, positionOf(resident.block, index));
+  const [column, row] = projectPoint(frame.projection, position) ?? [aim.x, aim.y];
+  const screenDistance = Math.hypot(column - aim.x, row - aim.y) / pixelRatio;
+  return { cloud, position, ...propertiesOf(resident.block, index), screenDistance };
 }

@@ -1,24 +1,44 @@
-import type { CloudFrame, Frame } from '../backends/backend.js';
+import type { CloudFrame, Frame, Size } from '../backends/backend.js';
 import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
+import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
+import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { Store } from '../store/store.js';
+import { isWeighted } from '../store/weights.js';
 import { footprintOf, isPlainSquare, type Footprint } from '../view/footprint.js';
 import { identity, multiply, type Matrix } from '../view/matrix.js';
 import { placeCloud, type Projection } from '../view/projection.js';
 import type { Warning } from './api.js';
 import type { BaseCloud } from './cloud.js';
 
+export type BudgetKind = 'policy' | 'hard';
+
 /** What clouds need of their engine. `heard` says that one of the cloud's own listeners has been told. */
 export interface SceneHost {
-  memoryBytes(): number;
+  clock(): number;
+  /** Files keep to the policy's budget. Streams keep only to the hard one: a constraint, or what the GPU could give. */
+  memoryBytes(kind: BudgetKind): number;
+  /** Null while the camera follows the data. */
+  view(): (Size & { projection: Projection }) | null;
   setUnitScale(unitScale: Vec3): void;
   warn(warning: Warning, heard?: boolean): void;
   fail(error: PointloomError, heard?: boolean): void;
 }
 
 /** What a backend holds for each point: its cells, its style word, and room to grow. */
-export const BACKEND_BYTES_A_POINT = 14;
+const BACKEND_BYTES_A_POINT = 15;
+const CELL_BYTES = 8;
+
+/** What each point of a chunk will take in all. */
+export function bytesAPoint(chunk: PointChunk): number {
+  const columnBytes = columnsOf(chunk).reduce((sum, column) => sum + column.byteLength, 0);
+  return columnBytes / countOf(chunk) + CELL_BYTES + BACKEND_BYTES_A_POINT;
+}
+
+export function bytesOnShelf({ bytes, pointCount }: Shelf): number {
+  return bytes + pointCount * BACKEND_BYTES_A_POINT;
+}
 
 /** The most that a transform lengthens an axis. */
 function stretchOf(m: Matrix | null): number {
@@ -51,8 +71,9 @@ export class Scene {
     return this.clouds.reduce((sum, { shelf }) => sum + shelf.bytes, 0);
   }
 
-  get loading(): BaseCloud[] {
-    return this.clouds.filter(({ status }) => status === 'loading');
+  /** What must end before every cloud has all its points. */
+  get pending(): Promise<void>[] {
+    return this.clouds.flatMap((cloud) => cloud.pending ?? []);
   }
 
   /** The box around the visible clouds. */
@@ -63,10 +84,25 @@ export class Scene {
     );
   }
 
-  /** What the other clouds leave of the memory budget. */
-  bytesLeftFor({ shelf }: BaseCloud): number {
-    const others = this.bytes - shelf.bytes + (this.pointCount - shelf.pointCount) * BACKEND_BYTES_A_POINT;
-    return Math.max(0, this.host.memoryBytes() - others);
+  /** What the other clouds leave of a memory budget, but no less than an equal share. */
+  allowanceOf(cloud: BaseCloud, kind: BudgetKind): number {
+    const budget = this.host.memoryBytes(kind);
+    const others = this.clouds.reduce(
+      (sum, other) => (other === cloud ? sum : sum + bytesOnShelf(other.shelf)),
+      0,
+    );
+    return Math.max(budget - others, budget / this.clouds.length);
+  }
+
+  /** Call when a budget may have changed, or what the clouds take. */
+  fitMemory(): void {
+    for (const cloud of this.clouds) cloud.fitMemory();
+  }
+
+  /** Reads the clock, for time windows and colouring by age. */
+  tick(): void {
+    const nowMs = this.host.clock();
+    for (const cloud of this.clouds) if (cloud.age(nowMs)) this.version++;
   }
 
   add(cloud: BaseCloud): Shelf {
@@ -92,20 +128,26 @@ export class Scene {
 
   /** Readies each cloud's shelf, and says where and how the visible ones are drawn. */
   arrange(projection: Projection, pixelRatio: number): Pick<Frame, 'layers' | 'clouds'> {
+    this.fitMemory();
     const shown = this.clouds
-      .map((cloud) => ({ cloud, painter: cloud.prepare(), footprint: footprintOf(cloud.style, pixelRatio) }))
+      .map((cloud) => ({ cloud, paint: cloud.prepare(), footprint: footprintOf(cloud.style, pixelRatio) }))
       .filter(({ cloud }) => cloud.visible);
     const distinct = new Map(shown.map(({ footprint }) => [JSON.stringify(footprint), footprint]));
     const layers = [...distinct.values()].sort((a, b) => Number(isPlainSquare(b)) - Number(isPlainSquare(a)));
 
     const clouds: (CloudFrame | undefined)[] = new Array<undefined>(this.store.shelfCount).fill(undefined);
-    for (const { cloud, painter, footprint } of shown) {
-      const { pivot, rows } = placeCloud(projection, cloud.transform, cloud.shelf.bounds?.min ?? [0, 0, 0]);
+    for (const { cloud, paint, footprint } of shown) {
+      const { pivot, rows } = placeCloud(
+        projection,
+        cloud.transform,
+        () => cloud.shelf.bounds?.min ?? [0, 0, 0],
+      );
       clouds[cloud.shelf.index] = {
         placement: { pivot, rows: padded(rows, footprint) },
         layer: layers.findIndex((layer) => JSON.stringify(layer) === JSON.stringify(footprint)),
         stretch: stretchOf(cloud.transform),
-        paint: painter.paint(),
+        meanScore: isWeighted(cloud.weighing) ? meanScore(cloud.shelf) : 0,
+        paint,
       };
     }
     return { layers, clouds };

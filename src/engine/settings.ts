@@ -1,4 +1,5 @@
 import { checkBoolean, checkChoice, checkNumber, checkNumbers, checkObject } from '../core/check.js';
+import type { Fovea } from '../view/select.js';
 import { MODES, TIERS, type Mode, type Tier } from './policy.js';
 
 /** Ceilings in every mode; in `'custom'`, the values themselves. */
@@ -25,6 +26,8 @@ export interface Settings {
   background?: readonly [number, number, number, number];
   /** Eye-dome lighting. `strength` and `radius`, in CSS pixels, are both 1 unless given. @defaultValue `true` */
   edl?: boolean | { strength?: number; radius?: number };
+  /** Spends more of a short budget around a screen position. `radius` is 150 CSS pixels unless given. @defaultValue `null` */
+  foveation?: { x: number; y: number; radius?: number } | null;
   /** Device pixels in a CSS pixel. @defaultValue the screen's for a canvas in a page, else 1 */
   pixelRatio?: number;
 }
@@ -35,6 +38,7 @@ export interface FullSettings extends Required<
 > {
   background: readonly number[];
   edl: { strength: number; radius: number };
+  foveation: Fovea | null;
   pixelRatio: number | null;
 }
 
@@ -63,6 +67,16 @@ function checkEdl(edl: Settings['edl'] = true): FullSettings['edl'] {
   };
 }
 
+function checkFoveation(foveation: Settings['foveation'] = null): Fovea | null {
+  if (foveation === null) return null;
+  const { x, y, radius = 150 } = checkObject('foveation', foveation, ['x', 'y', 'radius']);
+  return {
+    x: checkNumber('foveation.x', x),
+    y: checkNumber('foveation.y', y),
+    radius: checkNumber('foveation.radius', radius, { above: 0 }),
+  };
+}
+
 /** Each gives the default for undefined. */
 const CHECKS: { [Key in keyof FullSettings]: (value: Settings[Key]) => FullSettings[Key] } = {
   tier: (tier = 'auto') => checkChoice('tier', tier, ['auto', ...TIERS]),
@@ -74,6 +88,7 @@ const CHECKS: { [Key in keyof FullSettings]: (value: Settings[Key]) => FullSetti
       Math.round(checkNumber('Each channel of background', channel, { min: 0, max: 255 })),
     ),
   edl: checkEdl,
+  foveation: checkFoveation,
   pixelRatio: (ratio) =>
     ratio === undefined ? null : checkNumber('pixelRatio', ratio, { above: 0, max: 16 }),
 };

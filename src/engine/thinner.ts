@@ -1,5 +1,5 @@
 import { countOf, type PointChunk, takePoints } from '../core/chunk.js';
-import { prefixOf } from '../store/block.js';
+import { firstIndices, partOf } from '../store/block.js';
 import type { Shelf } from '../store/shelf.js';
 
 /** While the total is unknown, each cut goes this much further than it must, so that cuts are few. */
@@ -30,7 +30,7 @@ export class Thinner {
       const kept = Math.min(resident.count, Math.floor(owed));
       owed -= kept;
       shelf.remove(resident);
-      if (kept > 0) shelf.add(prefixOf(resident.block, kept));
+      if (kept > 0) shelf.add(partOf(resident.block, firstIndices(kept)));
     }
     this.share = share;
   }

@@ -1,7 +1,8 @@
 import type { Bounds, Vec3 } from '../core/bounds.js';
-import { columnsOf, countOf, sliceChunk, type PointChunk } from '../core/chunk.js';
+import { columnsOf, countOf, takePoints, type PointChunk } from '../core/chunk.js';
+import { timeRangeOf, timesOf, type TimeRange } from './weights.js';
 
-/** Up to `BLOCK_POINTS` points that lie near each other, ordered so that any prefix is an even sample. */
+/** Up to `BLOCK_POINTS` points that lie near each other, ordered so that any prefix is a fair sample. */
 export interface Block {
   /** The columns as they were given. They answer picks and snapshots. */
   points: PointChunk;
@@ -11,10 +12,19 @@ export interface Block {
   bounds: Bounds;
   /** The usual distance from a point to its neighbour. */
   spacing: number;
+  /** On the engine's clock. */
+  times: TimeRange;
+  /** That of the points' mean weight: see weights.ts. */
+  score: number;
+  /** Each point's, where eviction goes by them. */
+  scores: Float64Array | null;
 }
 
-export function bytesOf(block: Block): number {
-  return columnsOf(block.points).reduce((sum, column) => sum + column.byteLength, block.cells.byteLength);
+export function bytesOf({ points, cells, scores }: Block): number {
+  return columnsOf(points).reduce(
+    (sum, column) => sum + column.byteLength,
+    cells.byteLength + (scores?.byteLength ?? 0),
+  );
 }
 
 export function positionOf({ points: { positions, origin = [0, 0, 0] } }: Block, index: number): Vec3 {
@@ -22,12 +32,27 @@ export function positionOf({ points: { positions, origin = [0, 0, 0] } }: Block,
   return [origin[0] + positions[at], origin[1] + positions[at + 1], origin[2] + positions[at + 2]];
 }
 
-/** A block of the first `count` points. It is a copy, so that the memory of the rest can be freed. */
-export function prefixOf(block: Block, count: number): Block {
-  return {
-    ...block,
-    points: sliceChunk(block.points, 0, count),
-    cells: block.cells.slice(0, 2 * count),
-    spacing: block.spacing * Math.sqrt(countOf(block.points) / count),
-  };
+export function timeOf(block: Block, index: number): number {
+  return timesOf(block.points)?.[index] ?? block.times.min;
+}
+
+export function firstIndices(count: number): Uint32Array {
+  const indices = new Uint32Array(count);
+  for (let i = 0; i < count; i++) indices[i] = i;
+  return indices;
+}
+
+/** A block of some of the points, on the same grid. It is a copy, so that the memory of the rest can be freed. */
+export function partOf(block: Block, indices: Uint32Array): Block {
+  const points = takePoints(block.points, indices);
+  const cells = new Uint32Array(2 * indices.length);
+  const scores = block.scores && new Float64Array(indices.length);
+  for (let i = 0; i < indices.length; i++) {
+    cells[2 * i] = block.cells[2 * indices[i]];
+    cells[2 * i + 1] = block.cells[2 * indices[i] + 1];
+    if (scores && block.scores) scores[i] = block.scores[indices[i]];
+  }
+  const times = timesOf(points);
+  const spacing = block.spacing * Math.sqrt(countOf(block.points) / indices.length);
+  return { ...block, points, cells, scores, spacing, times: times ? timeRangeOf(times) : block.times };
 }

@@ -1,7 +1,7 @@
 import { allocateLike, attributeOf, countOf, type NumericArray, type PointChunk } from '../core/chunk.js';
 
 /** Equal for chunks that have the same columns in the same types, which can be joined with no loss. */
-export function shapeOf({ colors, normals, attributes = {} }: PointChunk): string {
+function shapeOf({ colors, normals, attributes = {} }: PointChunk): string {
   let shape = `${colors?.BYTES_PER_ELEMENT} ${normals !== undefined}`;
   for (const name in attributes) shape += `\n${name} ${attributes[name][Symbol.toStringTag]}`;
   return shape;
@@ -70,4 +70,14 @@ export function concatChunks(chunks: readonly PointChunk[]): PointChunk {
     [...names].map((name) => [name, joinAttribute(chunks, count, name)]),
   );
   return joined;
+}
+
+/** As few chunks as hold the same points with every column in its own type. */
+export function concatByShape(chunks: readonly PointChunk[]): PointChunk[] {
+  const byShape = new Map<string, PointChunk[]>();
+  for (const chunk of chunks) {
+    const shape = shapeOf(chunk);
+    if (!byShape.get(shape)?.push(chunk)) byShape.set(shape, [chunk]);
+  }
+  return [...byShape.values()].map(concatChunks);
 }

@@ -2,35 +2,25 @@
 
 import { boundsOfPositions, mapVec3, type Bounds, type Vec3 } from '../core/bounds.js';
 import { columnsOf, countOf, type NumericArray, type PointChunk, mapColumns } from '../core/chunk.js';
-import { BLOCK_POINTS, CELL_MAX, INDEX_BITS } from '../core/layout.js';
+import { CELL_MAX } from '../core/layout.js';
 import type { Block } from './block.js';
+import { evenOrder, weightedOrder } from './order.js';
 import { partition } from './partition.js';
+import { isWeighted, scoresOf, timeRangeOf, timesOf, withTimes, type Weighing } from './weights.js';
 
 export interface PackOptions {
   /** The drawn length of one unit on each axis. */
   unitScale: Vec3;
+  /** The time of points that have none of their own. */
+  arrivedMs: number;
+  weighing: Weighing;
+  /** Whether blocks keep each point's score. */
+  scored: boolean;
 }
 
 /** Cells are at most a quarter of a millimetre wide, and a small part of the gap between points. */
 const MAX_CELL = 0.00025;
 const CELLS_PER_SPACING = 128;
-
-const BIT_REVERSED = Uint16Array.from({ length: BLOCK_POINTS }, (_, value) => {
-  let reversed = 0;
-  for (let bit = 0; bit < INDEX_BITS; bit++) reversed = (reversed << 1) | ((value >> bit) & 1);
-  return reversed;
-});
-
-/** Visits a Morton run by halving strides, so that every prefix is spread over all of it. */
-function evenOrder(run: Uint32Array): Uint32Array {
-  const order = new Uint32Array(run.length);
-  const shift = Math.max(0, Math.clz32(Math.max(1, run.length - 1)) - (32 - INDEX_BITS));
-  for (let step = 0, filled = 0; filled < run.length; step++) {
-    const index = BIT_REVERSED[step] >> shift;
-    if (index < run.length) order[filled++] = run[index];
-  }
-  return order;
-}
 
 /** The median, over some points of a Morton run, of the distance to the nearest of the next few. */
 function spacingOf(positions: PointChunk['positions'], run: Uint32Array, [sx, sy, sz]: Vec3): number {
@@ -80,7 +70,11 @@ function quantize(positions: PointChunk['positions'], { min, max }: Bounds, cell
 
 /** Gathers a run into one buffer, which a worker can hand over without a copy. */
 function buildBlock(chunk: PointChunk, run: Uint32Array, options: PackOptions): Block {
-  const order = evenOrder(run);
+  const { arrivedMs, weighing } = options;
+  const even = evenOrder(run);
+  const { order, score } = isWeighted(weighing)
+    ? weightedOrder(chunk, even, arrivedMs, weighing)
+    : { order: even, score: 0 };
   const padded = (column: NumericArray) =>
     Math.ceil(((column.byteLength / countOf(chunk)) * run.length) / 8) * 8;
   const buffer = new ArrayBuffer(
@@ -103,7 +97,16 @@ function buildBlock(chunk: PointChunk, run: Uint32Array, options: PackOptions): 
     min: mapVec3((axis) => origin[axis] + local.min[axis]),
     max: mapVec3((axis) => origin[axis] + local.max[axis]),
   };
-  return { points, cells, bounds, spacing: spacingOf(chunk.positions, run, options.unitScale) };
+  const times = timesOf(points);
+  return {
+    points,
+    cells,
+    bounds,
+    spacing: spacingOf(chunk.positions, run, options.unitScale),
+    times: times ? timeRangeOf(times) : { min: arrivedMs, max: arrivedMs },
+    score,
+    scores: options.scored ? scoresOf(points, arrivedMs, weighing) : null,
+  };
 }
 
 interface Packed {
@@ -124,7 +127,8 @@ function packRun(chunk: PointChunk, run: Uint32Array, options: PackOptions): Pac
   return { run, block, longestAxis: sides.indexOf(longest), coarseness: longest / CELL_MAX / wantedCell };
 }
 
-export function pack(chunk: PointChunk, options: PackOptions): Block[] {
+export function pack(given: PointChunk, options: PackOptions): Block[] {
+  const chunk = withTimes(given, options.arrivedMs, false);
   const packed = partition(chunk.positions, options.unitScale).map((run) => packRun(chunk, run, options));
 
   // An outlier stretches its block's grid, so halve the worst blocks. Points that are all kilometres apart

@@ -10,17 +10,35 @@ const SAMPLE_SIZE = 4096;
 const OUTLIER_SHARE = 0.02;
 const GOLDEN_RATIO = 0.6180339887498949;
 
-/** Calls `visit` on some thousand points spread evenly over the shelf, or on all if there are no more. */
+/** Calls `visit` on some thousand live points spread evenly over the shelf, or on all if there are no more. */
 export function samplePoints(shelf: Shelf, visit: (block: Block, index: number) => void): void {
   const stride = Math.max(1, shelf.pointCount / SAMPLE_SIZE);
   // A fixed stride would fall in step with the order inside blocks, so each pick is moved within its stride.
   const pickAt = (n: number) => Math.floor((n + ((n * GOLDEN_RATIO) % 1)) * stride);
   let picks = 0;
   let passed = 0;
-  for (const { block, count } of shelf.residents) {
-    while (pickAt(picks) < passed + count) visit(block, pickAt(picks++) - passed);
-    passed += count;
+  for (const resident of shelf.residents) {
+    const { block, count, liveCount } = resident;
+    const live = resident.evicted && stride < 8 ? resident.liveIndices() : null;
+    while (pickAt(picks) < passed + liveCount) {
+      const place = pickAt(picks++) - passed;
+      let index = live ? live[place] : Math.floor((place * count) / liveCount);
+      // Scattered tries, since the next live point would favour those that follow a gap.
+      for (let tries = 1; !resident.isLive(index); tries++)
+        index = Math.floor((((place + tries) * GOLDEN_RATIO) % 1) * count);
+      visit(block, index);
+    }
+    passed += liveCount;
   }
+}
+
+/** The score of the mean weight of all points. */
+export function meanScore(shelf: Shelf): number {
+  let greatest = -Infinity;
+  let sum = 0;
+  for (const { block } of shelf.residents) greatest = Math.max(greatest, block.score);
+  for (const { block, liveCount } of shelf.residents) sum += liveCount * 2 ** (block.score - greatest);
+  return sum > 0 ? greatest + Math.log2(sum / shelf.pointCount) : 0;
 }
 
 /** The 2nd to the 98th percentile; null when no point has a value. */

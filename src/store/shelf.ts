@@ -1,35 +1,25 @@
 import { boundsOfPositions, unionBounds, type Bounds } from '../core/bounds.js';
-import { countOf, sliceChunk, type PointChunk } from '../core/chunk.js';
+import type { PointChunk } from '../core/chunk.js';
 import type { PointFilter, StyleColumn } from '../core/columns.js';
+import { expiredIn } from './ages.js';
 import { bytesOf, type Block } from './block.js';
 import { concatChunks } from './concat.js';
-import type { Mask } from './mask.js';
-
-/** A block in the store. */
-export interface Resident {
-  readonly block: Block;
-  readonly shelf: Shelf;
-  /** How many of the block's points are left. Eviction takes them from the end. */
-  count: number;
-  /** The box around those. */
-  bounds: Bounds;
-  /** Its place in the block table and in the pages; -1 until a frame has taken it in. */
-  slot: number;
-  address: number;
-  mask: Mask | null;
-}
+import { emptyMask, hide } from './mask.js';
+import { Resident } from './resident.js';
+import { ownAttributes } from './weights.js';
 
 /** What has happened on a shelf since the last frame. */
 export interface ShelfChanges {
   added: Set<Resident>;
   removed: Resident[];
-  shortened: Set<Resident>;
+  /** Blocks that show other points than before. */
+  altered: Set<Resident>;
   column: boolean;
   filter: boolean;
 }
 
 function noChanges(): ShelfChanges {
-  return { added: new Set(), removed: [], shortened: new Set(), column: false, filter: false };
+  return { added: new Set(), removed: [], altered: new Set(), column: false, filter: false };
 }
 
 /** The blocks of one cloud. */
@@ -43,6 +33,8 @@ export class Shelf {
   version = 0;
   column: StyleColumn = { kind: 'none' };
   filter: PointFilter = { ranges: [], hiddenClasses: [] };
+  /** Points from before this time are hidden. */
+  sinceMs = -Infinity;
 
   #changes = noChanges();
   /** Undefined when it must be worked out again. */
@@ -84,8 +76,8 @@ export class Shelf {
   }
 
   add(block: Block): Resident {
-    const count = countOf(block.points);
-    const resident = { block, shelf: this, count, bounds: block.bounds, slot: -1, address: -1, mask: null };
+    const resident = new Resident(block, this);
+    resident.expiredCount = expiredIn(block, this.sinceMs);
     this.residents.add(resident);
     this.#changes.added.add(resident);
     this.#tally(resident, 1);
@@ -96,22 +88,40 @@ export class Shelf {
   remove(resident: Resident): void {
     if (!this.residents.delete(resident)) return;
     if (!this.#changes.added.delete(resident)) this.#changes.removed.push(resident);
-    this.#changes.shortened.delete(resident);
+    this.#changes.altered.delete(resident);
     this.#tally(resident, -1);
     this.#bounds = undefined;
   }
 
-  /** Keeps the first `count` points of a block, which are an even sample of it. Nothing is uploaded. */
+  /** Keeps the first `count` points of a block, which are a fair sample of it. */
   shorten(resident: Resident, count: number): void {
-    const { positions, origin } = resident.block.points;
-    const bounds = boundsOfPositions(positions.subarray(0, 3 * count), origin);
-    if (!bounds) return this.remove(resident);
-    this.pointCount += count - resident.count;
+    if (count === 0) return this.remove(resident);
+    this.#lose(resident, resident.count - count);
     resident.count = count;
-    resident.bounds = bounds;
-    this.#changes.shortened.add(resident);
-    this.#bounds = undefined;
-    this.version++;
+  }
+
+  /** Drops single points, each of which must be live. */
+  evict(resident: Resident, indices: readonly number[]): void {
+    if (indices.length === resident.liveCount) return this.remove(resident);
+    if (indices.length === 0) return;
+    resident.evicted ??= emptyMask(resident.block);
+    for (const index of indices) hide(resident.evicted, index);
+    this.#lose(resident, indices.length);
+  }
+
+  /** Moves the start of the time window. Returns whether a point entered or left it. */
+  showSince(sinceMs: number): boolean {
+    if (sinceMs === this.sinceMs) return false;
+    this.sinceMs = sinceMs;
+    let changed = false;
+    for (const resident of this.residents) {
+      const expiredCount = expiredIn(resident.block, sinceMs);
+      if (expiredCount === resident.expiredCount) continue;
+      resident.expiredCount = expiredCount;
+      this.#changes.altered.add(resident);
+      changed = true;
+    }
+    return changed;
   }
 
   clear(): void {
@@ -134,19 +144,24 @@ export class Shelf {
   }
 
   snapshot(): PointChunk {
-    return concatChunks(
-      [...this.residents].map(({ block: { points }, count }) =>
-        count < countOf(points) ? sliceChunk(points, 0, count) : points,
-      ),
-    );
+    const points = concatChunks([...this.residents].map((resident) => resident.livePoints()));
+    return { ...points, attributes: ownAttributes(points) };
   }
 
-  #tally({ block, count }: Resident, sign: 1 | -1): void {
-    this.pointCount += sign * count;
+  #lose(resident: Resident, count: number): void {
+    this.pointCount -= count;
+    resident.forgetExtent();
+    this.#changes.altered.add(resident);
+    this.#bounds = undefined;
+    this.version++;
+  }
+
+  #tally({ block, liveCount }: Resident, sign: 1 | -1): void {
+    this.pointCount += sign * liveCount;
     this.bytes += sign * bytesOf(block);
     if (block.points.colors) this.#coloredBlocks += sign;
     if (block.points.normals) this.#normalBlocks += sign;
-    for (const name of Object.keys(block.points.attributes ?? {})) {
+    for (const name of Object.keys(ownAttributes(block.points))) {
       const blocks = (this.#attributeBlocks.get(name) ?? 0) + sign;
       if (blocks > 0) this.#attributeBlocks.set(name, blocks);
       else this.#attributeBlocks.delete(name);

@@ -3,7 +3,8 @@ import { PointloomError } from '../core/errors.js';
 import { MAX_BLOCKS } from '../core/layout.js';
 import { Allocator } from './allocator.js';
 import { maskOf } from './mask.js';
-import { Shelf, type Resident } from './shelf.js';
+import type { Resident } from './resident.js';
+import { Shelf } from './shelf.js';
 
 /** What a backend must do to match the store. */
 export interface StoreUpdate {
@@ -68,18 +69,21 @@ export class Store {
       'cells' | 'values' | 'masks' | 'erases'
     >;
 
-    for (const { shelf, added, shortened, column, filter } of changes) {
-      for (const resident of everything || column || filter ? shelf.residents : added) {
+    for (const { shelf, added, altered, column, filter } of changes) {
+      for (const resident of everything || column || filter
+        ? shelf.residents
+        : new Set([...added, ...altered])) {
         const isNew = added.has(resident);
+        const needsAll = isNew || everything;
+        const needsMask = needsAll || filter || altered.has(resident);
         if (isNew) this.#place(resident);
-        if (isNew || filter) resident.mask = maskOf(resident.block, shelf.filter);
-        if (isNew || everything) update.cells.push(resident);
-        if ((isNew || everything || column) && shelf.column.kind !== 'none') update.values.push(resident);
-        if ((isNew || everything || filter) && resident.mask) update.masks.push(resident);
+        if (needsMask) resident.mask = maskOf(resident.block, resident.evicted, shelf.filter, shelf.sinceMs);
+        if (needsAll) update.cells.push(resident);
+        if ((needsAll || column) && shelf.column.kind !== 'none') update.values.push(resident);
+        if (needsMask && resident.mask && drawableCount(resident) > 0) update.masks.push(resident);
+        update.erases ||= needsMask && !isNew;
         changedSlots.add(resident.slot);
       }
-      for (const { slot } of shortened) changedSlots.add(slot);
-      update.erases ||= filter || shortened.size > 0;
     }
 
     while (this.slots.length > 0 && !this.slots.at(-1)) this.slots.pop();

@@ -3,7 +3,8 @@
 import { attributeOf, countOf } from '../core/chunk.js';
 import type { StyleColumn } from '../core/columns.js';
 import { NO_VALUE } from '../core/layout.js';
-import { positionOf, type Block } from './block.js';
+import { positionOf, timeOf, type Block } from './block.js';
+import { timesOf } from './weights.js';
 
 export interface StyleWords {
   /** RGB bytes, or the bits of a float32 that is relative to `base`, or `NO_VALUE`. */
@@ -11,9 +12,10 @@ export interface StyleWords {
   base: number;
 }
 
-/** A point's height or attribute; NaN when it has none. */
+/** A point's height, time or attribute; NaN when it has none. */
 export function scalarOf(block: Block, column: StyleColumn, index: number): number {
   if (column.kind === 'attribute') return attributeOf(block.points, column.name)?.[index] ?? NaN;
+  if (column.kind === 'time') return timeOf(block, index);
   if (column.kind !== 'height') return NaN;
   const [x, y, z] = positionOf(block, index);
   return x * column.up[0] + y * column.up[1] + z * column.up[2];
@@ -40,6 +42,9 @@ function writeNormals(normals: Float32Array, words: Uint32Array): void {
 
 /** The middle of three values of the block, so that one wild value costs the others no precision. */
 function baseOf(block: Block, column: StyleColumn, count: number): number {
+  // Of times, the newest need the most precision.
+  if (column.kind === 'time') return block.times.max;
+  if (column.kind !== 'height' && column.kind !== 'attribute') return 0;
   const values: number[] = [];
   for (let i = 0; i < count && values.length < 3; i++) {
     const value = scalarOf(block, column, i);
@@ -52,8 +57,13 @@ export function styleWords(block: Block, column: StyleColumn): StyleWords {
   const { points } = block;
   const words = new Uint32Array(countOf(points));
   const floats = new Float32Array(words.buffer);
-  const values = column.kind === 'attribute' ? attributeOf(points, column.name) : undefined;
-  const base = values || column.kind === 'height' ? baseOf(block, column, words.length) : 0;
+  const values =
+    column.kind === 'attribute'
+      ? attributeOf(points, column.name)
+      : column.kind === 'time'
+        ? timesOf(points)
+        : undefined;
+  const base = baseOf(block, column, words.length);
 
   if (column.kind === 'rgb' && points.colors) {
     writeColors(points.colors, words);
@@ -73,7 +83,7 @@ export function styleWords(block: Block, column: StyleColumn): StyleWords {
       if (value === value) floats[i] = value > 1e30 ? 1e30 : value < -1e30 ? -1e30 : value;
       else words[i] = NO_VALUE;
     }
-  } else {
+  } else if (column.kind !== 'time') {
     words.fill(NO_VALUE);
   }
   return { words, base };

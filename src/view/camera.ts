@@ -54,6 +54,11 @@ export class ViewCamera implements Camera {
     this.#stage = stage;
   }
 
+  /** Whether the view is the user's, and does not follow the data. */
+  get isPlaced(): boolean {
+    return !this.#framesData;
+  }
+
   /** The direction of view is kept, as it is drawn. */
   setUnitScale(unitScale: Vec3): void {
     if (this.#framesData) {

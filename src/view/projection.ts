@@ -129,11 +129,15 @@ export function rayThrough(projection: Projection, x: number, y: number): { orig
   };
 }
 
-/** The same mapping for points in a cloud's own coordinates. */
-export function placeCloud({ pivot, rows }: Placement, transform: Matrix | null, fallback: Vec3): Placement {
+/** The same mapping for points in a cloud's own coordinates. `fallback` is any of them, for a transform that flattens. */
+export function placeCloud(
+  { pivot, rows }: Placement,
+  transform: Matrix | null,
+  fallback: () => Vec3,
+): Placement {
   if (!transform) return { pivot, rows };
   const inverse = invert(transform);
-  const ownPivot = inverse ? transformPoint(inverse, pivot) : fallback;
+  const ownPivot = inverse ? transformPoint(inverse, pivot) : fallback();
   const remainder = subtract(transformPoint(transform, ownPivot), pivot);
   return { pivot: ownPivot, rows: multiply(rows, [...transform.slice(0, 12), ...remainder, 1]) };
 }

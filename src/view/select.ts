@@ -1,8 +1,15 @@
 // Culling and level of detail on the CPU. shaders/select.wgsl takes the same steps on the GPU.
 
 import type { Bounds } from '../core/bounds.js';
-import { BINS_PER_OCTAVE, CELL_MAX, DENSITY_BINS } from '../core/layout.js';
+import { BINS_PER_OCTAVE, CELL_MAX, DENSITY_BINS, FOVEA_GAIN, WEIGHT_OCTAVES } from '../core/layout.js';
 import { ROW_DEPTH, ROW_W, ROW_X, ROW_Y, type Placement } from './projection.js';
+
+/** A circle of the picture that gets more of the budget. */
+export interface Fovea {
+  x: number;
+  y: number;
+  radius: number;
+}
 
 /** The pixels and depths that a layer holds. */
 export interface Window {
@@ -10,6 +17,7 @@ export interface Window {
   height: number;
   near: number;
   far: number;
+  fovea: Fovea | null;
 }
 
 /** Writes the column-major matrix from a block's cells to (x·w, y·w, depth, w). */
@@ -43,8 +51,11 @@ export function isInView(m: Float64Array, { width, height, near, far }: Window):
   );
 }
 
-/** About how many pixels the block's box covers: its three faces, its edges and a pixel. */
-export function projectedArea(m: Float64Array, { width, height }: Window): number {
+/** `gap` is in radii from the fovea's middle. */
+const foveaGain = (gap: number) => 1 + (FOVEA_GAIN - 1) / (1 + gap ** 4);
+
+/** About how many pixels the block's box covers (its three faces, its edges and a pixel), more in the fovea. */
+export function projectedArea(m: Float64Array, { width, height, fovea }: Window): number {
   const centre = (row: number) => m[12 + row] + ((m[row] + m[4 + row] + m[8 + row]) * CELL_MAX) / 2;
   const whole = width * height;
   const w = centre(ROW_W);
@@ -54,13 +65,25 @@ export function projectedArea(m: Float64Array, { width, height }: Window): numbe
   const y = centre(ROW_Y) / w;
   const edgeX = (at: number) => ((m[at + ROW_X] - x * m[at + ROW_W]) * CELL_MAX) / w;
   const edgeY = (at: number) => ((m[at + ROW_Y] - y * m[at + ROW_W]) * CELL_MAX) / w;
-  let area = 1;
+  let faces = 0;
+  let across = 0;
+  let down = 0;
   for (let at = 0; at < 12; at += 4) {
     const next = (at + 4) % 12;
-    area +=
-      Math.abs(edgeX(at) * edgeY(next) - edgeY(at) * edgeX(next)) + Math.abs(edgeX(at)) + Math.abs(edgeY(at));
+    faces += Math.abs(edgeX(at) * edgeY(next) - edgeY(at) * edgeX(next));
+    across += Math.abs(edgeX(at));
+    down += Math.abs(edgeY(at));
   }
-  return Math.min(area, whole);
+  const area = Math.min(1 + faces + across + down, whole);
+  if (!fovea) return area;
+  const gapX = Math.max(0, Math.abs(x - fovea.x) - across / 2);
+  const gapY = Math.max(0, Math.abs(y - fovea.y) - down / 2);
+  return area * foveaGain(Math.hypot(gapX, gapY) / fovea.radius);
+}
+
+/** How many times its area a block deserves, from its score and that of its cloud. */
+export function weightOf(score: number, meanScore: number): number {
+  return 2 ** Math.min(Math.max(score - meanScore, -WEIGHT_OCTAVES), WEIGHT_OCTAVES);
 }
 
 /** The class of a block by its undrawn points for each pixel that it deserves. */

@@ -21,7 +21,7 @@ export interface ClassStyle {
 /** How a cloud looks. */
 export interface Style {
   /** A mode, or the name of any attribute. @defaultValue `'auto'`: RGB if there is colour, else elevation */
-  colorBy?: 'auto' | 'rgb' | 'elevation' | 'classification' | 'normal' | 'solid' | (string & {});
+  colorBy?: 'auto' | 'rgb' | 'elevation' | 'classification' | 'normal' | 'age' | 'solid' | (string & {});
   /** viridis, inferno, turbo, terrain, coolwarm, grey, or evenly spaced colours. @defaultValue `'viridis'` */
   ramp?: string | readonly string[];
   /** The values at the ramp's two ends. @defaultValue `'auto'`: the 2nd and 98th percentile */

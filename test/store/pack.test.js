@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { BLOCK_POINTS, CELL_MAX, PAGE_POINTS } from '../../src/core/layout.js';
 import { Allocator } from '../../src/store/allocator.js';
 import { pack } from '../../src/store/pack.js';
+import { UNWEIGHTED } from '../../src/store/weights.js';
 import { seededRandom } from '../support/points.js';
 
 const SHAPES = {
@@ -25,7 +26,7 @@ test.each(Object.keys(SHAPES))(
     let worst = 0;
     for (const { points, cells, bounds } of pack(
       { positions, attributes: { serial } },
-      { unitScale: [1, 1, 1] },
+      { unitScale: [1, 1, 1], arrivedMs: 0, weighing: UNWEIGHTED, scored: false },
     )) {
       expect(points.attributes.serial.length).toBeLessThanOrEqual(BLOCK_POINTS);
       points.attributes.serial.forEach((index, i) => {

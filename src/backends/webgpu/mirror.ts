@@ -2,7 +2,7 @@
 
 import { mapVec3 } from '../../core/bounds.js';
 import { CELL_MAX, PAGE_POINTS, PALETTE_SIZE } from '../../core/layout.js';
-import type { Resident } from '../../store/shelf.js';
+import type { Resident } from '../../store/resident.js';
 import { drawableCount, type StoreUpdate } from '../../store/store.js';
 import { styleWords } from '../../store/style-column.js';
 import { layerSize, type Frame } from '../backend.js';
@@ -19,7 +19,7 @@ export interface Mirrored {
 }
 
 function blockRecord(resident: Resident, base: number): Fields {
-  const { bounds, spacing, cells } = resident.block;
+  const { bounds, spacing, cells, score } = resident.block;
   return {
     cornerHigh: bounds.min,
     cornerLow: bounds.min.map(lowPart),
@@ -31,13 +31,16 @@ function blockRecord(resident: Resident, base: number): Fields {
     baseLow: lowPart(base),
     loneSpacing: spacing * Math.sqrt(cells.length / 2),
     masked: Number(resident.mask !== null),
+    liveCount: resident.liveCount,
+    scoreHigh: score,
+    scoreLow: lowPart(score),
   };
 }
 
 function cloudRecords(frame: Frame): (Fields | undefined)[] {
   return Array.from(frame.clouds, (cloud) => {
     if (!cloud) return undefined;
-    const { placement, layer, stretch, paint } = cloud;
+    const { placement, layer, stretch, paint, meanScore } = cloud;
     const { width, height } = layerSize(frame, frame.layers[layer]);
     return {
       shown: 1,
@@ -51,6 +54,8 @@ function cloudRecords(frame: Frame): (Fields | undefined)[] {
       startHigh: paint.start,
       startLow: lowPart(paint.start),
       stepsPerUnit: paint.stepsPerUnit,
+      scoreHigh: meanScore,
+      scoreLow: lowPart(meanScore),
     };
   });
 }

@@ -32,7 +32,7 @@ export async function createKernels(device: GPUDevice): Promise<Kernels> {
   return kernels;
 }
 
-export const MAX_BUDGET = 2 ** 32 - 1;
+const MAX_BUDGET = 2 ** 32 - 1;
 /** A key and an id. */
 export const PIXEL_BYTES = 8;
 const LAUNCH_BYTES = 16;
@@ -46,7 +46,7 @@ export const strideOf = (width: number): number => 64 * Math.ceil(width / 64);
 const pair = ({ width, height }: Size) => [width, height];
 
 export class Passes {
-  /** Starts with the counts of visible, waiting and requested points. */
+  /** Starts with the counts of visible, rendered and remaining points. */
   readonly tally: GPUBuffer;
   /** The point that is seen at each pixel. */
   readonly picture: GPUBuffer;
@@ -82,7 +82,7 @@ export class Passes {
     );
     const [first] = frame.layers;
     const needsNoGrowth = frame.layers.length === 1 && first.padding === 0;
-    this.tally = memory.buffer('tally', 4 * (5 + DENSITY_BINS));
+    this.tally = memory.buffer('tally', 4 * (7 + DENSITY_BINS));
     this.picture = needsNoGrowth ? this.#layers[0] : this.#grid('picture', frame);
     this.colors = memory.buffer('colors', 4 * strideOf(frame.width) * frame.height);
   }
@@ -206,6 +206,7 @@ export class Passes {
       edlStrength: frame.edl.strength,
       edlRadius: frame.edl.radius,
       maxPointSize: frame.maxPointSize,
+      fovea: frame.fovea ? [frame.fovea.x, frame.fovea.y, frame.fovea.radius] : [],
     };
   }
 }

@@ -93,7 +93,7 @@ class WebGpuRenderer implements Renderer {
         frame.height,
       ]);
     }
-    const result = this.#submit(encoder, passes, frame.budget);
+    const result = this.#submit(encoder, passes);
     this.#memory.sweep();
     this.#last = { frame, passes };
     return result;
@@ -164,7 +164,7 @@ class WebGpuRenderer implements Renderer {
   }
 
   /** The report is only for the metrics and for knowing when to stop: no frame waits on it. */
-  async #submit(encoder: GPUCommandEncoder, { tally }: Passes, budget: number): Promise<FrameResult> {
+  async #submit(encoder: GPUCommandEncoder, { tally }: Passes): Promise<FrameResult> {
     const { uploadedBytes } = this.#memory;
     const copyReport = (_: GPUCommandEncoder, target: GPUBuffer) => {
       encoder.copyBufferToBuffer(tally, 0, target, TIMESTAMP_BYTES, TALLY_BYTES);
@@ -180,9 +180,7 @@ class WebGpuRenderer implements Renderer {
     const nanoseconds = new BigUint64Array(report, 0, 4);
     const spanMs = (at: number) =>
       this.#timestamps && Math.max(0, Number(nanoseconds[at + 1] - nanoseconds[at]) / 1e6);
-    const [visiblePoints, waitingPoints, requestedPoints] = new Uint32Array(report, TIMESTAMP_BYTES);
-    const renderedPoints = Math.min(requestedPoints, budget);
-    const remainingPoints = waitingPoints - renderedPoints;
+    const [visiblePoints, renderedPoints, remainingPoints] = new Uint32Array(report, TIMESTAMP_BYTES);
     return {
       visiblePoints,
       renderedPoints,

@@ -1,0 +1,39 @@
+// Questions about the times of a shelf's points.
+
+import type { Block } from './block.js';
+import type { Shelf } from './shelf.js';
+import { timesOf, type TimeRange } from './weights.js';
+
+/** How many of a block's points, evicted or not, are from before `sinceMs`. */
+export function expiredIn({ points, cells, times: { min, max } }: Block, sinceMs: number): number {
+  if (min >= sinceMs) return 0;
+  if (max < sinceMs) return cells.length / 2;
+  const times = timesOf(points) ?? [];
+  let expired = 0;
+  for (let i = 0; i < times.length; i++) if (times[i] < sinceMs) expired++;
+  return expired;
+}
+
+/** How many live points are from `sinceMs` or later. */
+export function countSince(shelf: Shelf, sinceMs: number): number {
+  let count = 0;
+  for (const resident of shelf.residents) {
+    const { block } = resident;
+    if (block.times.min >= sinceMs) count += resident.liveCount;
+    else if (block.times.max >= sinceMs) {
+      const times = timesOf(block.points) ?? [];
+      for (let i = 0; i < resident.count; i++) if (times[i] >= sinceMs && resident.isLive(i)) count++;
+    }
+  }
+  return count;
+}
+
+/** Null when the shelf is empty. */
+export function timeSpanOf(shelf: Shelf): TimeRange | null {
+  const span = { min: Infinity, max: -Infinity };
+  for (const resident of shelf.residents) {
+    if (resident.block.times.min < span.min) span.min = Math.min(span.min, resident.times.min);
+    if (resident.block.times.max > span.max) span.max = Math.max(span.max, resident.times.max);
+  }
+  return shelf.pointCount > 0 ? span : null;
+}
