@@ -99,6 +99,10 @@ export interface RendererOptions {
   powerPreference: GPUPowerPreference;
   gpu?: GPU;
   device?: GPUDevice;
+  /** The device or context is gone for good, and the renderer with it. Not called after `dispose`. */
+  onLost?: (reason: string) => void;
+  /** An allocation failed, so what the renderer holds cannot be trusted. Not called after `dispose`. */
+  onOutOfMemory?: () => void;
 }
 
 export function layerSize({ width, height }: Size, { padding }: Footprint): Size {
