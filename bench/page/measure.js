@@ -19,16 +19,44 @@ export async function timeInTurns(sides, frames) {
       // Lets the browser present the last frame outside anyone's time.
       for (let wait = 0; wait < 3; wait++) await animationFrame();
       const startMs = performance.now();
-      await side.draw();
+      await side.draw(frame);
       if (frame >= 0) timesMs[index].push(performance.now() - startMs);
     }
   }
   return timesMs;
 }
 
-export async function encodePicture({ width, height, data }) {
+async function encodePicture({ width, height, data }) {
   const reader = new FileReader();
   reader.readAsDataURL(new Blob([data]));
   await new Promise((done) => (reader.onloadend = done));
   return { width, height, base64: reader.result.split(',')[1] };
+}
+
+/** Times the sides in turns, and reports each with its last picture. */
+export async function race(sides, frames) {
+  const timesMs = await timeInTurns(sides, frames);
+  return Promise.all(
+    sides.map(async ({ name, adapter, readPixels }, index) => ({
+      name,
+      adapter,
+      timesMs: timesMs[index],
+      picture: await encodePicture(await readPixels()),
+    })),
+  );
+}
+
+/** The longest time for which `work` kept a 4 ms timer waiting: no task on this thread took longer. */
+export async function watchTasks(work) {
+  let longestMs = 0;
+  let lastMs = performance.now();
+  const tick = () => {
+    longestMs = Math.max(longestMs, performance.now() - lastMs);
+    lastMs = performance.now();
+  };
+  const timer = setInterval(tick, 4);
+  await work();
+  clearInterval(timer);
+  tick();
+  return longestMs;
 }

@@ -7,10 +7,11 @@ function shuffle(columns, count) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
     const j = Math.floor((state / 2 ** 32) * (i + 1));
     for (const column of columns) {
-      for (let k = 0; k < 3; k++) {
-        const value = column[3 * i + k];
-        column[3 * i + k] = column[3 * j + k];
-        column[3 * j + k] = value;
+      const width = column.length / count;
+      for (let k = 0; k < width; k++) {
+        const value = column[width * i + k];
+        column[width * i + k] = column[width * j + k];
+        column[width * j + k] = value;
       }
     }
   }
@@ -26,12 +27,13 @@ function boundsOf(positions) {
   return { min, max };
 }
 
-/** The town's positions and colours, and a camera, relative to `origin`, that sees all of it: nothing is culled. */
+/** The town's points, and a camera, relative to `origin`, that sees all of it: nothing is culled. */
 export function townScene({ points, order }) {
   const town = generateTown({ points });
   const positions = Float32Array.from(town.positions);
   const { colors, origin } = town;
-  if (order === 'shuffled') shuffle([positions, colors], points);
+  const { intensity } = town.attributes;
+  if (order === 'shuffled') shuffle([positions, colors, intensity], points);
 
   const { min, max } = boundsOf(positions);
   const radius = Math.hypot(...max.map((value, axis) => value - min[axis])) / 2;
@@ -40,7 +42,21 @@ export function townScene({ points, order }) {
   return {
     positions,
     colors,
+    intensity,
     origin,
     camera: { position, target, fov: 50, near: radius / 2, far: 3 * radius },
   };
+}
+
+export function sliceOf({ positions, colors, intensity, origin }, first, count) {
+  const part = (column, width) => column.subarray(width * first, width * (first + count));
+  return { positions: part(positions, 3), colors: part(colors, 3), intensity: part(intensity, 1), origin };
+}
+
+/** The camera, turned about the vertical through its target. */
+export function orbited(camera, degrees) {
+  const { position, target } = camera;
+  const [cos, sin] = [Math.cos, Math.sin].map((ratio) => ratio((degrees * Math.PI) / 180));
+  const [x, y] = position.map((value, axis) => value - target[axis]);
+  return { ...camera, position: [target[0] + cos * x - sin * y, target[1] + sin * x + cos * y, position[2]] };
 }

@@ -12,6 +12,7 @@ test('the picture check of the benchmarks sees missing pixels and wrong colours'
   expect(comparePictures(greys(50, 50, 50, 0, 0), greys(51, 90, 0, 50, 0), BLACK)).toEqual({
     drawnShare: 4 / 5,
     coverageAgreement: 2 / 4,
+    litShare: 2 / 3,
     colorAgreement: 1 / 2,
   });
 });

@@ -1,0 +1,54 @@
+import { median } from '../lib/statistics.js';
+
+const PUSH_POINTS = 100_000;
+const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
+
+const NOTE =
+  'Pushes of 100,000 scattered points with an intensity, into a ring of the size shown and one a tenth as large. ' +
+  'The time runs until the points are stored and uploaded. Both rings are full, but for drop-newest, which is ' +
+  'timed while it fills. three.js only copies and uploads, and has no eviction policy to choose.';
+
+async function run({ browser, points, ...settings }) {
+  const { small, large, three } = await browser.run('ingest.js', {
+    ...settings,
+    ringPoints: points,
+    pushPoints: Math.min(PUSH_POINTS, Math.ceil(points / 100)),
+  });
+  const rateOf = ({ timesMs }) => (1000 * points) / median(timesMs);
+  const rings = [small, large];
+  return {
+    figures: {
+      smallRate: rateOf(small),
+      largeRate: rateOf(large),
+      threeRate: rateOf(three),
+      costRatio: rateOf(small) / rateOf(large),
+      longestTaskMs: Math.max(small.longestTaskMs, large.longestTaskMs),
+      adapters: { Pointloom: large.adapter, [three.name]: three.adapter },
+    },
+    checks: [
+      { name: 'skips no push', passed: rings.every(({ skippedPushes }) => skippedPushes === 0) },
+      { name: 'the ring is full', passed: rings.every(({ fill }) => fill >= 0.9 && fill <= 1) },
+      { name: 'draws points', passed: rings.every(({ litPixels }) => litPixels > 0) },
+    ],
+  };
+}
+
+export default ['drop-oldest', 'drop-newest', 'drop-least-important'].map((overflow) => ({
+  name: `ingest-${overflow}`,
+  title: 'Sustained ingest, in millions of points a second; medians',
+  note: NOTE,
+  points: 10_000_000,
+  frames: 5,
+  columns: {
+    'Small ring': ({ smallRate }) => millions(smallRate),
+    'Large ring': ({ largeRate }) => millions(largeRate),
+    'Cost, large to small': ({ costRatio }) => costRatio.toFixed(2),
+    'Longest task ms': ({ longestTaskMs }) => longestTaskMs.toFixed(0),
+    'three.js': ({ threeRate }) => millions(threeRate),
+  },
+  targets: [
+    { name: '10M a second', isMet: ({ smallRate, largeRate }) => Math.min(smallRate, largeRate) >= 1e7 },
+    { name: 'cost within 25%', isMet: ({ costRatio }) => costRatio <= 1.25 && costRatio >= 1 / 1.25 },
+  ],
+  run: (settings) => run({ ...settings, overflow }),
+}));

@@ -1,0 +1,38 @@
+import * as drawing from '../lib/drawing.js';
+
+const SPEEDUPS = { webgpu: 12, webgl2: 4 };
+
+async function run({ browser, ...settings }) {
+  const pointBudget = Math.ceil(settings.points / 8);
+  const { sides, mostRendered } = await browser.run('moving-view.js', {
+    ...drawing.SCENE,
+    ...settings,
+    pointBudget,
+  });
+  const { figures, pictures } = drawing.compareSides(sides);
+  return {
+    figures: { ...figures, mostRendered },
+    checks: [
+      { name: 'keeps to the budget', passed: mostRendered <= pointBudget },
+      { name: 'lights no other pixels', passed: figures.coverageAgreement >= 0.99 * figures.litShare },
+    ],
+    pictures,
+  };
+}
+
+export default drawing.BACKENDS.map((backend) => ({
+  name: `moving-${backend}`,
+  title: `A moving view, with a budget of an eighth of the points; three.js draws them all: ${drawing.SCENE_TITLE}`,
+  points: 8_000_000,
+  frames: 9,
+  columns: {
+    ...drawing.TIME_COLUMNS,
+    'Points drawn': ({ mostRendered }) => mostRendered.toLocaleString('en-US'),
+    'Pixels lit': ({ litShare }) => drawing.percent(litShare),
+  },
+  targets: [
+    ...(backend in SPEEDUPS ? [drawing.atLeast(SPEEDUPS[backend])] : []),
+    { name: "lights 95% of three.js's pixels", isMet: ({ litShare }) => litShare >= 0.95 },
+  ],
+  run: (settings) => run({ ...settings, backend, order: 'scan' }),
+}));

@@ -1,0 +1,37 @@
+import * as drawing from '../lib/drawing.js';
+
+const PUSHES_IN_A_RING = 20;
+
+async function run({ browser, points, ...settings }) {
+  const pushPoints = Math.ceil(points / PUSHES_IN_A_RING);
+  const ringPoints = pushPoints * PUSHES_IN_A_RING;
+  const { sides, renderedPoints, uploadedBytes } = await browser.run('ring.js', {
+    ...drawing.SCENE,
+    ...settings,
+    ringPoints,
+    pushPoints,
+  });
+  const { figures, pictures } = drawing.compareSides(sides);
+  return {
+    figures: { ...figures, uploadedBytesPerNewPoint: uploadedBytes / pushPoints },
+    checks: [
+      { name: 'draws the whole ring', passed: renderedPoints === ringPoints },
+      ...drawing.samePicture(figures),
+    ],
+    pictures,
+  };
+}
+
+export default drawing.BACKENDS.map((backend) => ({
+  name: `ring-${backend}`,
+  title: `A full ring that takes a twentieth anew and is drawn whole, each frame: ${drawing.SCENE_TITLE}`,
+  points: 2_000_000,
+  frames: 15,
+  columns: {
+    ...drawing.TIME_COLUMNS,
+    'Bytes sent a new point': ({ uploadedBytesPerNewPoint }) => uploadedBytesPerNewPoint.toFixed(1),
+    ...drawing.AGREEMENT_COLUMNS,
+  },
+  targets: backend === 'webgpu' ? [drawing.atLeast(3)] : [],
+  run: (settings) => run({ ...settings, backend }),
+}));

@@ -1,0 +1,94 @@
+import { createEngine } from 'pointloom';
+import { timeInTurns, watchTasks } from './measure.js';
+import { describeAdapter } from './pointloom-side.js';
+import { sliceOf, townScene } from './scene.js';
+import { threeSide } from './three-side.js';
+
+const DISTINCT_PUSHES = 20;
+/** The sender keeps this many pushes under way, and asks for a frame after as many. */
+const PUSHES_IN_FLIGHT = 5;
+/** A frame uploads what has come. It is kept tiny, so that the time is that of ingest. */
+const PICTURE = { width: 64, height: 64, pointSize: 1, background: [0, 0, 0, 0] };
+const POINT_BUDGET = 10_000;
+
+async function ringSide(pushes, maxPoints, { overflow, ringPoints }) {
+  const { width, height, background } = PICTURE;
+  const constraints = { pointBudget: POINT_BUDGET };
+  const engine = await createEngine({ width, height, background, edl: false, mode: 'custom', constraints });
+  const stream = engine.createStream({ maxPoints, overflow, style: { colorBy: 'intensity' } });
+  const pushPoints = pushes[0].positions.length / 3;
+  const side = { adapter: describeAdapter(engine), longestTaskMs: 0, skippedPushes: 0 };
+  let sent = 0;
+
+  async function send(points) {
+    const flushes = [];
+    let frame;
+    for (const end = sent + points / pushPoints; sent < end; sent++) {
+      const { totalPoints, queuedPoints } = stream.stats;
+      if (overflow === 'drop-newest' && totalPoints + queuedPoints >= maxPoints) {
+        await stream.flush();
+        await engine.render();
+        stream.clear();
+      }
+      const queuedBefore = stream.stats.queuedPoints;
+      const { droppedPoints } = stream.stats;
+      stream.push(pushes[sent % pushes.length]);
+      // A push that is dropped from the queue costs nothing, and would flatter the rate.
+      const { stats } = stream;
+      if (stats.queuedPoints > 0 && stats.queuedPoints <= queuedBefore && stats.droppedPoints > droppedPoints)
+        side.skippedPushes++;
+      flushes.push(stream.flush());
+      if (flushes.length >= PUSHES_IN_FLIGHT) await flushes.shift();
+      if (sent % PUSHES_IN_FLIGHT > 0) continue;
+      await frame;
+      frame = engine.render();
+    }
+    await stream.flush();
+    await engine.render();
+  }
+
+  await send(maxPoints);
+  return {
+    async draw(frame) {
+      const longestTaskMs = await watchTasks(() => send(ringPoints));
+      if (frame >= 0) side.longestTaskMs = Math.max(side.longestTaskMs, longestTaskMs);
+    },
+    async report() {
+      const { data } = await engine.readPixels();
+      const litPixels = data.filter((byte, at) => at % 4 === 3 && byte > 0).length;
+      return { ...side, litPixels, fill: stream.stats.totalPoints / maxPoints };
+    },
+  };
+}
+
+export default async function ingest(settings) {
+  const { ringPoints, pushPoints, frames } = settings;
+  const town = townScene({ points: DISTINCT_PUSHES * pushPoints, order: 'shuffled' });
+  const slices = Array.from({ length: DISTINCT_PUSHES }, (_, i) => sliceOf(town, i * pushPoints, pushPoints));
+  const pushes = slices.map(({ positions, origin, intensity }) => ({
+    positions,
+    origin,
+    attributes: { intensity },
+  }));
+  const small = await ringSide(pushes, ringPoints / 10, settings);
+  const large = await ringSide(pushes, ringPoints, settings);
+
+  const ring = { positions: new Float32Array(3 * ringPoints), colors: new Uint8Array(3 * ringPoints) };
+  const three = threeSide({ ...town, ...ring }, { ...PICTURE, drawOnly: POINT_BUDGET });
+  const copying = {
+    draw() {
+      for (let sent = 0; sent < ringPoints / pushPoints; sent++) {
+        three.push(slices[sent % slices.length]);
+        if (sent % PUSHES_IN_FLIGHT === 0) three.draw();
+      }
+      three.draw();
+    },
+  };
+
+  const timesMs = await timeInTurns([small, large, copying], frames);
+  return {
+    small: { ...(await small.report()), timesMs: timesMs[0] },
+    large: { ...(await large.report()), timesMs: timesMs[1] },
+    three: { name: three.name, adapter: three.adapter, timesMs: timesMs[2] },
+  };
+}
