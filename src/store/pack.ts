@@ -41,6 +41,12 @@ function spacingOf(positions: PointChunk['positions'], run: Uint32Array, [sx, sy
   return Math.sqrt(gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? 0);
 }
 
+/** The same bytes as one of four array types: a loop that meets more than that runs several times slower. */
+function bitsOf({ buffer, byteOffset, length, BYTES_PER_ELEMENT: bytes }: NumericArray): NumericArray {
+  const Bits = bytes === 1 ? Uint8Array : bytes === 2 ? Uint16Array : bytes === 4 ? Int32Array : Float64Array;
+  return new Bits(buffer as ArrayBuffer, byteOffset, length);
+}
+
 function copyPoints(from: NumericArray, to: NumericArray, order: Uint32Array, width: 1 | 3): void {
   if (width === 1) {
     for (let i = 0; i < order.length; i++) to[i] = from[order[i]];
@@ -86,7 +92,7 @@ function buildBlock(chunk: PointChunk, run: Uint32Array, options: PackOptions): 
     const types = globalThis as unknown as Record<string, ArrayType<typeof column>>;
     const gathered = new types[column[Symbol.toStringTag]](buffer, offset, run.length * width);
     offset += padded(column);
-    copyPoints(column, gathered, order, width);
+    copyPoints(bitsOf(column), bitsOf(gathered), order, width);
     return gathered;
   });
 

@@ -68,6 +68,14 @@ export function usableImportance(value: number): number {
   return value > LEAST_IMPORTANCE ? Math.min(value, GREATEST_IMPORTANCE) : LEAST_IMPORTANCE;
 }
 
+let octaveTable: Float64Array | undefined;
+
+/** A logarithm costs more than all else that is done to a point, and most importances are 16-bit. */
+function octavesOf(value: number): number {
+  octaveTable ??= new Float64Array(1 << 16).map((_, index) => Math.log2(usableImportance(index)));
+  return (value & 0xffff) === value ? octaveTable[value] : Math.log2(usableImportance(value));
+}
+
 export function scoresOf(
   points: PointChunk,
   arrivedMs: number,
@@ -76,11 +84,9 @@ export function scoresOf(
   const scores = new Float64Array(countOf(points));
   const values = importance === null ? undefined : attributeOf(points, importance);
   const times = timesOf(points);
-  let value = importance === null ? 1 : 0;
-  let octaves = Math.log2(usableImportance(value));
+  const alike = Math.log2(usableImportance(importance === null ? 1 : 0));
   for (let i = 0; i < scores.length; i++) {
-    if (values && values[i] !== value) octaves = Math.log2(usableImportance((value = values[i])));
-    scores[i] = octaves + (times ? times[i] : arrivedMs) / halfLifeMs;
+    scores[i] = (values ? octavesOf(values[i]) : alike) + (times ? times[i] : arrivedMs) / halfLifeMs;
   }
   return scores;
 }
