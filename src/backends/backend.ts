@@ -7,7 +7,7 @@ import type { Placement, Projection } from '../view/projection.js';
 import type { Fovea } from '../view/select.js';
 
 /** A way of drawing. */
-export type Backend = 'webgpu' | 'cpu';
+export type Backend = 'webgpu' | 'webgl2' | 'cpu';
 
 /** What draws. */
 export interface Adapter {
@@ -99,6 +99,8 @@ export interface RendererOptions {
   powerPreference: GPUPowerPreference;
   gpu?: GPU;
   device?: GPUDevice;
+  /** Whether to refuse WebGL2 that is emulated in software. */
+  avoidsEmulation?: boolean;
   /** The device or context is gone for good, and the renderer with it. Not called after `dispose`. */
   onLost?: (reason: string) => void;
   /** An allocation failed, so what the renderer holds cannot be trusted. Not called after `dispose`. */

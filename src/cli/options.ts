@@ -2,7 +2,7 @@
 
 import { parseChoice, UsageError } from './command.js';
 
-export const BACKENDS = ['cpu', 'webgpu', 'auto'] as const;
+export const BACKENDS = ['cpu', 'webgpu', 'webgl2', 'auto'] as const;
 
 /** The largest texture that every WebGPU device has. */
 const MAX_SIDE_PIXELS = 8192;

@@ -57,6 +57,7 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
     powerPreference,
     gpu,
     device,
+    avoidsEmulation: (options.backend ?? 'auto') === 'auto',
   });
   const engine = new PointEngine(renderer, canvas ?? null, settings, () =>
     checkNumber('What clock returns', clock()),

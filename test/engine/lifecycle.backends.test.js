@@ -35,8 +35,8 @@ describe.each(backends)('metrics on %s', (backend) => {
     for (const key of ['fps', 'frameTimeMs', 'cpuTimeMs', 'gpuBytes', 'uploadedBytes', 'pointBudget']) {
       expect(Number.isFinite(metrics[key]) && metrics[key] >= 0, `${key} is ${metrics[key]}`).toBe(true);
     }
-    // Neither the CPU nor a device without timestamp queries can time the GPU.
-    expect([metrics.gpuComputeMs, metrics.gpuRenderMs]).toEqual([null, null]);
+    // Neither the CPU nor a device without timestamp queries can time the GPU. WebGL2 may have a timer.
+    if (backend !== 'webgl2') expect([metrics.gpuComputeMs, metrics.gpuRenderMs]).toEqual([null, null]);
   });
 
   test('stop reaching a listener that was removed', async () => {

@@ -1,4 +1,4 @@
 export const inBrowser = typeof document !== 'undefined';
 
 /** The backends that must work here. Files named `*.backends.test.js` run in Node and in the browser. */
-export const backends = inBrowser ? ['webgpu', 'cpu'] : ['cpu'];
+export const backends = inBrowser ? ['webgpu', 'webgl2', 'cpu'] : ['cpu'];

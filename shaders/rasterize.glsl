@@ -1,0 +1,45 @@
+// Draws each point of a run on the one pixel of a layer that it falls in.
+
+#ifdef VERTEX
+
+// From cells to (x·w, y·w, depth, w).
+uniform mat4 rows;
+// What turns a place in the page into an id, and whether the block has a mask.
+uniform uvec2 run;
+uniform vec2 size;
+uniform vec2 depthRange;
+uniform usampler2D masks;
+
+layout(location = 0) in uvec2 words;
+flat out uvec2 point;
+
+bool isHidden(int address) {
+  uint word = wordAt(masks, address / STRIP_POINTS * STRIP_THREADS + address % STRIP_THREADS);
+  return ((word >> (address % STRIP_POINTS / STRIP_THREADS)) & 1u) != 0u;
+}
+
+void main() {
+  ivec3 cell = ivec3(words & uint(CELL_MAX), (words.x >> 21) | ((words.y >> 21) << 11));
+  vec4 placed = rows * vec4(cell, 1);
+  vec2 pixel = placed.xy / placed.w;
+  bool shown = placed.z >= depthRange.x && placed.z <= depthRange.y
+    && all(greaterThanEqual(pixel, vec2(0))) && all(lessThan(pixel, size));
+  if (run.y != 0u && isHidden(gl_VertexID)) shown = false;
+
+  point = uvec2(keyOf(placed.z), run.x + uint(gl_VertexID));
+  // At a pixel's centre, the rasterizer's rounding cannot move the point to a neighbour.
+  gl_Position = shown ? clipPosition(floor(pixel) + 0.5, size) : NOWHERE;
+  gl_PointSize = 1.0;
+}
+
+#else
+
+flat in uvec2 point;
+out uvec2 winner;
+
+void main() {
+  winner = point;
+  gl_FragDepth = bufferDepth(point.x);
+}
+
+#endif

@@ -1,0 +1,178 @@
+// The steps of a frame. A grid is a texture with the key and the id of a point at each pixel.
+
+import { INDEX_BITS } from '../../core/layout.js';
+import { isPlainSquare, type Footprint } from '../../view/footprint.js';
+import { blockRows } from '../../view/select.js';
+import { layerSize, type Frame, type Size } from '../backend.js';
+import type { Run } from '../selection.js';
+import type { Gl } from './context.js';
+import type { Memory, Texture } from './memory.js';
+import { pageOf, placeInPage, type Mirrored } from './mirror.js';
+import type { Programs } from './program.js';
+import type { State } from './state.js';
+
+/** Up to this size, one look round a pixel is cheaper than one along each axis. */
+const SMALL_SQUARE = 3;
+
+export interface Tools {
+  gl: Gl;
+  programs: Programs;
+  memory: Memory;
+  state: State;
+  /** The largest point that the driver draws, in pixels. */
+  pointSizeLimit: number;
+}
+
+export class Passes {
+  readonly frame: Frame;
+  readonly #tools: Tools;
+  readonly #mirrored: Mirrored;
+
+  constructor(tools: Tools, frame: Frame, mirrored: Mirrored) {
+    this.frame = frame;
+    this.#tools = tools;
+    this.#mirrored = mirrored;
+  }
+
+  /** The sizes of all the grids that the frame may use. */
+  get sizes(): Size[] {
+    const { frame } = this;
+    const layers = frame.layers.map((footprint) => layerSize(frame, footprint));
+    return [frame, ...layers, ...layers.map(({ height }) => ({ width: frame.width, height }))];
+  }
+
+  /** A layer with the points of `runs` and those of `earlier`, which it replaces. */
+  rasterize(footprint: Footprint, runs: Run[], earlier: Texture | null): Texture {
+    if (earlier && runs.length === 0) return earlier;
+    const size = layerSize(this.frame, footprint);
+    const fresh = this.#depthTested(size, () => this.#drawRuns(runs, size));
+    // Drawn straight onto the earlier points, a tie would go to the later frame and not to the higher id.
+    return earlier ? this.#merge(fresh, earlier) : fresh;
+  }
+
+  /** The picture: the points of all the layers at their full size. */
+  grow(layers: Texture[]): Texture {
+    let picture: Texture | null = null;
+    for (const [index, footprint] of this.frame.layers.entries()) {
+      if (isPlainSquare(footprint)) {
+        picture = this.#growSquares(layers[index], footprint.size, picture);
+      } else {
+        const stamped = this.#stamp(layers[index], footprint);
+        picture = picture ? this.#merge(stamped, picture) : stamped;
+      }
+    }
+    return picture ?? this.#depthTested(this.frame, () => {});
+  }
+
+  /** The last pass: colours and lights the picture, on whatever is being drawn on. */
+  shade(picture: Texture, background: readonly number[]): void {
+    const { gl, programs } = this.#tools;
+    const { pages, blocks, palettes } = this.#mirrored;
+    const { edl } = this.frame;
+    pages.forEach(({ values }, page) => {
+      programs.shade.use({
+        picture,
+        blocks,
+        palettes,
+        values,
+        page,
+        background: background.map((byte) => byte / 255),
+        pixelScale: this.#pixelScale,
+        edlStrength: edl.strength,
+        edlRadius: edl.radius,
+      });
+      gl.drawArrays(gl.TRIANGLES, 0, 3);
+    });
+  }
+
+  get #pixelScale(): number[] {
+    return [this.frame.projection.pixelPerDepth, this.frame.projection.pixelAtZero];
+  }
+
+  /** Runs come in the order of their ids, so of two points at one depth the higher id is drawn last, and wins. */
+  #drawRuns(runs: Run[], { width, height }: Size): void {
+    const { gl, state, programs } = this.#tools;
+    const { near, far } = this.frame.projection;
+    const [rowsLocation, runLocation] = ['rows', 'run'].map((name) => programs.rasterize.locate(name));
+    const [exactRows, rows] = [new Float64Array(16), new Float32Array(16)];
+    let page = -1;
+    for (const { resident, cloud, first, end } of runs) {
+      if (pageOf(resident) !== page) {
+        page = pageOf(resident);
+        const { cells, masks } = this.#mirrored.pages[page];
+        state.drawFrom(cells);
+        programs.rasterize.use({ masks, size: [width, height], depthRange: [near, far] });
+      }
+      const start = placeInPage(resident);
+      blockRows(cloud.placement, resident.block.bounds, exactRows);
+      rows.set(exactRows);
+      gl.uniformMatrix4fv(rowsLocation, false, rows);
+      gl.uniform2ui(runLocation, ((resident.slot << INDEX_BITS) - start) >>> 0, resident.mask ? 1 : 0);
+      gl.drawArrays(gl.POINTS, start + first, end - first);
+    }
+    state.drawFrom(null);
+  }
+
+  #growSquares(layer: Texture, size: number, rival: Texture | null): Texture {
+    if (size <= SMALL_SQUARE) return this.#nearest(layer, [size, size], rival);
+    const wide = this.#nearest(layer, [size, 1], null);
+    const grown = this.#nearest(wide, [1, size], rival);
+    this.#tools.memory.recycle(wide);
+    return grown;
+  }
+
+  #stamp(layer: Texture, { mode, size, round, padding }: Footprint): Texture {
+    const { gl, memory, programs, pointSizeLimit } = this.#tools;
+    const { width, height, maxPointSize } = this.frame;
+    const draw = (nearest: Texture | null) =>
+      this.#depthTested(this.frame, () => {
+        programs.stamp.use({
+          layer,
+          blocks: this.#mirrored.blocks,
+          nearest: nearest ?? layer,
+          settlesIds: nearest !== null,
+          pictureSize: [width, height],
+          pixelScale: this.#pixelScale,
+          padding,
+          sizeMode: mode,
+          pointSize: size,
+          maxPointSize: Math.min(maxPointSize, pointSizeLimit),
+          isRound: round,
+        });
+        gl.drawArrays(gl.POINTS, 0, layer.width * layer.height);
+      });
+    const nearest = draw(null);
+    const stamped = draw(nearest);
+    memory.recycle(nearest);
+    return stamped;
+  }
+
+  /** Replaces both. */
+  #merge(grid: Texture, rival: Texture): Texture {
+    const merged = this.#nearest(grid, [1, 1], rival);
+    this.#tools.memory.recycle(grid);
+    return merged;
+  }
+
+  /** A grid of the nearest point in each `span` of the source, or that of `rival`, which it replaces. */
+  #nearest(source: Texture, span: [number, number], rival: Texture | null): Texture {
+    const { gl, memory, state, programs } = this.#tools;
+    const size = { width: source.width - span[0] + 1, height: source.height - span[1] + 1 };
+    const grid = memory.target('RG32UI', size);
+    state.drawOn(grid);
+    programs.grow.use({ source, span, rival: rival ?? source, merges: rival !== null });
+    gl.drawArrays(gl.TRIANGLES, 0, 3);
+    memory.recycle(rival);
+    return grid;
+  }
+
+  /** A grid of the nearest of the points that `draw` draws. */
+  #depthTested(size: Size, draw: () => void): Texture {
+    const { memory, state } = this.#tools;
+    const [grid, depth] = [memory.target('RG32UI', size), memory.target('DEPTH_COMPONENT32F', size)];
+    state.drawOn(grid, depth);
+    draw();
+    memory.recycle(depth);
+    return grid;
+  }
+}

@@ -1,0 +1,105 @@
+import grow from '../../../shaders/grow.glsl?raw';
+import layout from '../../../shaders/layout.glsl?raw';
+import rasterize from '../../../shaders/rasterize.glsl?raw';
+import shade from '../../../shaders/shade.glsl?raw';
+import stamp from '../../../shaders/stamp.glsl?raw';
+import * as shared from '../../core/layout.js';
+import type { Gl } from './context.js';
+import * as own from './layout.js';
+import type { Texture } from './memory.js';
+
+const PRELUDE = Object.entries({ ...shared, ...own })
+  .map(([name, value]) => `#define ${name} ${value}${value >= 2 ** 31 ? 'u' : ''}\n`)
+  .join('')
+  .concat(layout);
+
+export type Uniforms = Record<string, number | boolean | readonly number[] | Texture>;
+
+/** A shader file, which holds both stages. Its uniforms are set by the names that they have there. */
+export class Program {
+  readonly #gl: Gl;
+  readonly #program: WebGLProgram;
+  readonly #uniforms = new Map<string, { type: GLenum; location: WebGLUniformLocation | null }>();
+
+  constructor(gl: Gl, source: string) {
+    this.#gl = gl;
+    const program = (this.#program = gl.createProgram());
+    const stages = { VERTEX: gl.VERTEX_SHADER, FRAGMENT: gl.FRAGMENT_SHADER };
+    const shaders = Object.entries(stages).flatMap(([stage, type]) => {
+      const shader = gl.createShader(type);
+      if (!shader) return [];
+      gl.shaderSource(shader, `#version 300 es\n#define ${stage}\n${PRELUDE}${source}`);
+      gl.compileShader(shader);
+      gl.attachShader(program, shader);
+      return [shader];
+    });
+    gl.linkProgram(program);
+    if (!gl.getProgramParameter(program, gl.LINK_STATUS)) {
+      const logs = [...shaders.map((shader) => gl.getShaderInfoLog(shader)), gl.getProgramInfoLog(program)];
+      throw new Error(gl.isContextLost() ? 'the context is lost.' : `a shader failed: ${logs.join(' ')}`);
+    }
+    for (const shader of shaders) gl.deleteShader(shader);
+
+    const count = gl.getProgramParameter(program, gl.ACTIVE_UNIFORMS) as number;
+    for (let index = 0; index < count; index++) {
+      const info = gl.getActiveUniform(program, index);
+      if (info)
+        this.#uniforms.set(info.name, {
+          type: info.type,
+          location: gl.getUniformLocation(program, info.name),
+        });
+    }
+  }
+
+  /** For a uniform that changes too often to be set by name. */
+  locate(name: string): WebGLUniformLocation | null {
+    return this.#uniforms.get(name)?.location ?? null;
+  }
+
+  /** Every sampler must be given, since one left over from another pass might be the target. */
+  use(uniforms: Uniforms): void {
+    const gl = this.#gl;
+    gl.useProgram(this.#program);
+    let unit = 0;
+    for (const [name, value] of Object.entries(uniforms)) {
+      const uniform = this.#uniforms.get(name);
+      if (!uniform) throw new Error(`The shader has no uniform ${name}.`);
+      if (typeof value === 'object' && 'handle' in value) {
+        gl.activeTexture(gl.TEXTURE0 + unit);
+        gl.bindTexture(gl.TEXTURE_2D, value.handle);
+        gl.uniform1i(uniform.location, unit++);
+      } else {
+        gl[this.#setterOf(uniform.type)](uniform.location, [value].flat().map(Number));
+      }
+    }
+  }
+
+  dispose(): void {
+    this.#gl.deleteProgram(this.#program);
+  }
+
+  #setterOf(type: GLenum) {
+    const gl = this.#gl;
+    const setters = {
+      [gl.BOOL]: 'uniform1iv',
+      [gl.INT]: 'uniform1iv',
+      [gl.INT_VEC2]: 'uniform2iv',
+      [gl.UNSIGNED_INT]: 'uniform1uiv',
+      [gl.FLOAT]: 'uniform1fv',
+      [gl.FLOAT_VEC2]: 'uniform2fv',
+      [gl.FLOAT_VEC4]: 'uniform4fv',
+    } as const;
+    return setters[type as keyof typeof setters];
+  }
+}
+
+export type Programs = Record<'rasterize' | 'grow' | 'stamp' | 'shade', Program>;
+
+export function createPrograms(gl: Gl): Programs {
+  return {
+    rasterize: new Program(gl, rasterize),
+    grow: new Program(gl, grow),
+    stamp: new Program(gl, stamp),
+    shade: new Program(gl, shade),
+  };
+}

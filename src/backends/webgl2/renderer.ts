@@ -1,0 +1,190 @@
+import {
+  premultiplied,
+  type Adapter,
+  type Frame,
+  type FrameResult,
+  type Rectangle,
+  type Renderer,
+  type RendererOptions,
+  type Sightings,
+} from '../backend.js';
+import { Selection, type Run } from '../selection.js';
+import {
+  adapterOf,
+  claimCanvas,
+  limitsOf,
+  privateContext,
+  releaseContext,
+  untilRestored,
+  type Gl,
+} from './context.js';
+import { Memory, type Texture } from './memory.js';
+import { Mirror } from './mirror.js';
+import { Passes, type Tools } from './passes.js';
+import { createPrograms } from './program.js';
+import { Queue } from './queue.js';
+import { State } from './state.js';
+
+export async function createWebGl2Renderer(options: RendererOptions): Promise<Renderer> {
+  const { canvas } = options;
+  if (canvas) await untilRestored(canvas);
+  const probe = privateContext(options);
+  try {
+    const adapter = adapterOf(probe);
+    if (adapter.software && options.avoidsEmulation)
+      throw new Error(`it is emulated in software by ${adapter.name}, and the cpu backend is faster.`);
+    // A canvas keeps its first kind of context for good, so a renderer is proved on the probe first.
+    const offscreen = new WebGl2Renderer(probe, adapter, { ...options, canvas: null });
+    if (!canvas) return offscreen;
+    offscreen.dispose();
+    return new WebGl2Renderer(claimCanvas(canvas, options), adapter, options);
+  } catch (error) {
+    releaseContext(probe);
+    throw error;
+  }
+}
+
+class WebGl2Renderer implements Renderer {
+  readonly backend = 'webgl2';
+  readonly adapter: Adapter;
+  readonly limits: Renderer['limits'];
+  readonly cpuBytes = 0;
+
+  readonly #options: RendererOptions;
+  readonly #tools: Tools;
+  readonly #queue: Queue;
+  readonly #mirror: Mirror;
+  readonly #selection = new Selection();
+  #layers: Texture[] = [];
+  #last: { passes: Passes; picture: Texture } | null = null;
+
+  constructor(gl: Gl, adapter: Adapter, options: RendererOptions) {
+    this.adapter = adapter;
+    const programs = createPrograms(gl);
+    this.limits = limitsOf(gl);
+    const [, pointSizeLimit] = gl.getParameter(gl.ALIASED_POINT_SIZE_RANGE) as Float32Array;
+    this.#options = options;
+    this.#tools = { gl, programs, memory: new Memory(gl), state: new State(gl), pointSizeLimit };
+    this.#queue = new Queue(gl);
+    this.#mirror = new Mirror(this.#tools.memory);
+    gl.canvas.addEventListener('webglcontextlost', this.#onLost);
+  }
+
+  get gpuBytes(): number {
+    return this.#tools.memory.bytes;
+  }
+
+  async draw(frame: Frame): Promise<FrameResult> {
+    const { memory, state } = this.#tools;
+    memory.uploadedBytes = 0;
+    const { runs, tally } = this.#selection.select(frame);
+    const queries = state.run(() => {
+      const passes = new Passes(this.#tools, frame, this.#mirror.update(frame, this.#selection));
+      return [
+        this.#queue.timed(() => this.#rasterize(passes, runs)),
+        this.#queue.timed(() => this.#resolve(passes, frame.restart || runs.length > 0)),
+      ];
+    });
+    const { uploadedBytes } = memory;
+
+    await this.#checked(this.#queue.finished());
+    const [gpuComputeMs, gpuRenderMs] = this.#queue.elapsedMs(queries);
+    return { ...tally, uploadedBytes, gpuComputeMs, gpuRenderMs };
+  }
+
+  async readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
+    const { gl, memory, state } = this.#tools;
+    const { width, height } = this.#drawn().picture;
+    // A canvas forgets its pixels once they are shown, so the picture is shaded again.
+    const reading = state.run(() =>
+      this.#queue.read(width * height, () => {
+        const colors = this.#shadeOffscreen();
+        memory.readFrom(colors, () => gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, 0));
+        memory.recycle(colors);
+      }),
+    );
+    const upwards = await this.#checked(reading);
+    const rows = new Uint32Array(upwards.length);
+    for (let row = 0; row < height; row++)
+      rows.set(upwards.subarray(row * width, (row + 1) * width), (height - 1 - row) * width);
+    return new Uint8ClampedArray(rows.buffer);
+  }
+
+  async readSightings({ x, y, width, height }: Rectangle): Promise<Sightings> {
+    const { gl, memory, state } = this.#tools;
+    const { picture } = this.#drawn();
+    // Four channels are the only form in which every driver reads integers.
+    const copy = () => gl.readPixels(x, y, width, height, gl.RGBA_INTEGER, gl.UNSIGNED_INT, 0);
+    const texels = await state.run(() =>
+      this.#queue.read(4 * width * height, () => memory.readFrom(picture, copy)),
+    );
+    const ids = new Uint32Array(width * height).map((_, at) => texels[4 * at + 1]);
+    const depths = new Float32Array(ids.map((_, at) => ~texels[4 * at]).buffer);
+    return { ids, depths: depths.map((depth) => (Number.isNaN(depth) ? Infinity : depth)) };
+  }
+
+  dispose(): void {
+    const { gl, programs, memory, state } = this.#tools;
+    gl.canvas.removeEventListener('webglcontextlost', this.#onLost);
+    this.#queue.close();
+    for (const part of [memory, state, ...Object.values(programs)]) part.dispose();
+    this.#last = null;
+    if (!this.#options.canvas) releaseContext(gl);
+  }
+
+  readonly #onLost = () => {
+    this.#queue.close();
+    this.#options.onLost?.('The WebGL2 context was lost.');
+  };
+
+  #rasterize(passes: Passes, runs: Run[]): void {
+    const { memory } = this.#tools;
+    const { restart, layers } = passes.frame;
+    if (restart) memory.recycle(...this.#layers.splice(0));
+    memory.keepSpares(passes.sizes);
+    this.#layers = layers.map((footprint, index) => {
+      const own = runs.filter(({ cloud }) => cloud.layer === index);
+      return passes.rasterize(footprint, own, this.#layers.at(index) ?? null);
+    });
+  }
+
+  /** From the layers to the canvas. */
+  #resolve(passes: Passes, layersChanged: boolean): void {
+    const { memory, state } = this.#tools;
+    let picture = this.#last?.picture ?? null;
+    if (layersChanged || !picture) {
+      memory.recycle(picture);
+      memory.keepSpares(passes.sizes);
+      picture = passes.grow(this.#layers);
+    }
+    this.#last = { passes, picture };
+    if (!this.#options.canvas) return memory.recycle(this.#shadeOffscreen());
+    state.drawOnFramebuffer(null, picture);
+    passes.shade(picture, premultiplied(passes.frame.background));
+  }
+
+  #shadeOffscreen(): Texture {
+    const { passes, picture } = this.#drawn();
+    const colors = this.#tools.memory.target('RGBA8', picture);
+    this.#tools.state.drawOn(colors);
+    passes.shade(picture, passes.frame.background);
+    return colors;
+  }
+
+  #drawn(): { passes: Passes; picture: Texture } {
+    if (!this.#last) throw new Error('No frame has been drawn.');
+    return this.#last;
+  }
+
+  /** Asking for errors stalls the page, so it is done only after an allocation, and once the GPU is through. */
+  async #checked<Result>(work: Promise<Result>): Promise<Result> {
+    const { gl, memory } = this.#tools;
+    const { allocated } = memory;
+    memory.allocated = false;
+    const result = await work;
+    const errors: GLenum[] = [];
+    for (let error; allocated && (error = gl.getError()) !== gl.NO_ERROR;) errors.push(error);
+    if (errors.includes(gl.OUT_OF_MEMORY)) this.#options.onOutOfMemory?.();
+    return result;
+  }
+}
