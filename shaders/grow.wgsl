@@ -8,18 +8,37 @@ fn nearer(a: vec2u, b: vec2u) -> vec2u {
   return select(a, b, (b.x > a.x) | ((b.x == a.x) & (b.y > a.y)));
 }
 
-@compute @workgroup_size(TILE_SIDE, TILE_SIDE)
-fn main(@builtin(global_invocation_id) pixel: vec3u) {
-  if (any(pixel.xy >= task.targetSize)) { return; }
-  let at = pixel.y * task.targetSize.x + pixel.x;
-  var best = vec2u(0);
-  if (task.merge != 0) { best = grown[at]; }
+fn nearestAcross(first: u32, span: u32) -> vec2u {
+  var best = source[first];
+  for (var at = first + 1; at < first + span; at++) { best = nearer(best, source[at]); }
+  return best;
+}
+
+// A thread walks down a column, and remembers the two rows that it read last. That serves up to three rows of
+// reach; a larger square is grown across first, and then down through the rest.
+@compute @workgroup_size(GROUP_THREADS)
+fn main(@builtin(global_invocation_id) thread: vec3u) {
+  let size = task.targetSize;
+  if (thread.x >= size.x) { return; }
   let span = task.span;
   let width = task.sourceSize.x;
-  for (var row = pixel.y; row < pixel.y + span.y; row++) {
-    for (var column = pixel.x; column < pixel.x + span.x; column++) {
-      best = nearer(best, source[row * width + column]);
-    }
+  let merge = task.merge != 0;
+  let top = thread.y * COLUMN_PIXELS;
+  var lowest = (top + span.y - 1) * width + thread.x;
+  var above = vec2u(0);
+  var twoAbove = vec2u(0);
+  if (span.y > 1) { above = nearestAcross(lowest - width, span.x); }
+  if (span.y > 2) { twoAbove = nearestAcross(lowest - 2 * width, span.x); }
+
+  for (var row = top; row < min(top + COLUMN_PIXELS, size.y); row++) {
+    let own = nearestAcross(lowest, span.x);
+    var best = nearer(own, nearer(above, twoAbove));
+    for (var back = 3u; back < span.y; back++) { best = nearer(best, source[lowest - back * width]); }
+    let at = row * size.x + thread.x;
+    if (merge) { best = nearer(best, grown[at]); }
+    grown[at] = best;
+    twoAbove = select(vec2u(0), above, span.y > 2);
+    above = select(vec2u(0), own, span.y > 1);
+    lowest += width;
   }
-  grown[at] = best;
 }

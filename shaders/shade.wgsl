@@ -20,17 +20,29 @@ fn valueAt(page: u32, address: u32) -> u32 {
   }
 }
 
-fn colorOf(slot: u32, word: u32) -> u32 {
-  let paint = draws[slot].paint;
-  if (paint != PAINT_SOLID && word == NO_VALUE) { return NO_VALUE_COLOR; }
-  if (paint == PAINT_DIRECT) { return word | 0xff000000; }
-  let value = select(bitcast<f32>(word), 0, paint == PAINT_SOLID);
-  let step = clamp(value * draws[slot].stepsPerUnit + draws[slot].stepAtZero, 0, f32(PALETTE_SIZE - 1));
-  return palettes[draws[slot].palette + u32(step)];
+struct Paint {
+  address: u32,
+  mode: u32,
+  palette: u32,
+  stepAtZero: f32,
+  stepsPerUnit: f32,
+}
+
+fn paintOf(slot: u32) -> Paint {
+  let draw = &draws[slot];
+  return Paint((*draw).address, (*draw).paint, (*draw).palette, (*draw).stepAtZero, (*draw).stepsPerUnit);
+}
+
+fn colorOf(paint: Paint, word: u32) -> u32 {
+  if (paint.mode != PAINT_SOLID && word == NO_VALUE) { return NO_VALUE_COLOR; }
+  if (paint.mode == PAINT_DIRECT) { return word | 0xff000000; }
+  let value = select(bitcast<f32>(word), 0, paint.mode == PAINT_SOLID);
+  let step = clamp(value * paint.stepsPerUnit + paint.stepAtZero, 0, f32(PALETTE_SIZE - 1));
+  return palettes[paint.palette + u32(step)];
 }
 
 // Eye-dome lighting: a pixel is darkened by how far its four neighbours stand in front of it.
-fn lightAt(pixel: vec2u, at: u32, key: u32) -> f32 {
+fn lightAt(view: View, pixel: vec2u, at: u32, key: u32) -> f32 {
   let radius = view.edlRadius;
   let steps = vec2u(radius, radius * view.size.x);
   let before = at - select(vec2u(0), steps, pixel >= vec2u(radius));
@@ -42,21 +54,33 @@ fn lightAt(pixel: vec2u, at: u32, key: u32) -> f32 {
   return exp(-EDL_DEPTH * view.edlStrength * dot(shadows, vec4f(0.25)));
 }
 
-@compute @workgroup_size(TILE_SIDE, TILE_SIDE)
-fn main(@builtin(global_invocation_id) pixel: vec3u) {
-  if (any(pixel.xy >= view.size)) { return; }
-  let at = pixel.y * view.size.x + pixel.x;
-  let point = picture[at];
-  var color = view.background;
-  if (point.x != 0) {
-    let slot = point.y >> INDEX_BITS;
-    let address = draws[slot].address + point.y % BLOCK_POINTS;
-    let page = (address >> PAGE_BITS) - task.page;
-    if (page >= 4) { return; }
-    color = colorOf(slot, valueAt(page, address % PAGE_POINTS));
-    if (view.edlStrength > 0) {
-      color = pack4x8unorm(vec4f(unpack4x8unorm(color).rgb * lightAt(pixel.xy, at, point.x), 1));
+@compute @workgroup_size(GROUP_THREADS)
+fn main(@builtin(global_invocation_id) thread: vec3u) {
+  let seen = view;
+  if (thread.x >= seen.size.x) { return; }
+  let firstPage = task.page;
+  let top = thread.y * COLUMN_PIXELS;
+  // Neighbouring pixels mostly show one block, so what colours it is fetched only when the block changes.
+  var slot = NO_VALUE;
+  var paint: Paint;
+  for (var row = top; row < min(top + COLUMN_PIXELS, seen.size.y); row++) {
+    let at = row * seen.size.x + thread.x;
+    let point = picture[at];
+    var color = seen.background;
+    if (point.x != 0) {
+      if (point.y >> INDEX_BITS != slot) {
+        slot = point.y >> INDEX_BITS;
+        paint = paintOf(slot);
+      }
+      let address = paint.address + point.y % BLOCK_POINTS;
+      let page = (address >> PAGE_BITS) - firstPage;
+      if (page >= 4) { continue; }
+      color = colorOf(paint, valueAt(page, address % PAGE_POINTS));
+      if (seen.edlStrength > 0) {
+        let light = lightAt(seen, vec2u(thread.x, row), at, point.x);
+        color = pack4x8unorm(vec4f(unpack4x8unorm(color).rgb * light, 1));
+      }
     }
+    colors[row * seen.stride + thread.x] = color;
   }
-  colors[pixel.y * view.stride + pixel.x] = color;
 }

@@ -43,17 +43,12 @@ fn sizeOf(centre: vec2i, point: vec2u) -> i32 {
   return max(least, adaptiveSize(centre, depth, cap));
 }
 
-@compute @workgroup_size(TILE_SIDE, TILE_SIDE)
-fn main(@builtin(global_invocation_id) pixel: vec3u) {
-  if (any(pixel.xy >= task.sourceSize)) { return; }
-  let own = pixel.y * task.sourceSize.x + pixel.x;
-  let point = layer[own];
-  if (point.x == 0) { return; }
+fn stamp(pixel: vec2u, own: u32, point: vec2u) {
   let writesIds = task.writesIds != 0;
-  if (!writesIds) { sizes[own] = sizeOf(vec2i(pixel.xy), point); }
+  if (!writesIds) { sizes[own] = sizeOf(vec2i(pixel), point); }
 
   let size = sizes[own];
-  let corner = vec2i(pixel.xy) - (i32(task.padding) + size - 1) / 2;
+  let corner = vec2i(pixel) - (i32(task.padding) + size - 1) / 2;
   let low = max(corner, vec2i(0));
   let high = min(corner + size, vec2i(view.size));
   // In half pixels, squared.
@@ -70,5 +65,17 @@ fn main(@builtin(global_invocation_id) pixel: vec3u) {
         atomicStore(&picture[at + 1], 0);
       }
     }
+  }
+}
+
+@compute @workgroup_size(GROUP_THREADS)
+fn main(@builtin(global_invocation_id) thread: vec3u) {
+  let size = task.sourceSize;
+  if (thread.x >= size.x) { return; }
+  let top = thread.y * COLUMN_PIXELS;
+  for (var row = top; row < min(top + COLUMN_PIXELS, size.y); row++) {
+    let own = row * size.x + thread.x;
+    let point = layer[own];
+    if (point.x != 0) { stamp(vec2u(thread.x, row), own, point); }
   }
 }

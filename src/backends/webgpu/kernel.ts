@@ -2,9 +2,10 @@ import layout from '../../../shaders/layout.wgsl?raw';
 import * as shared from '../../core/layout.js';
 
 export const GROUP_THREADS = 64;
-export const TILE_SIDE = 8;
+/** In a pass over the picture, a thread takes this many pixels, one below the other. */
+export const COLUMN_PIXELS = 16;
 
-const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, TILE_SIDE })
+const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS })
   .map(([name, value]) => `const ${name} = ${value}${Number.isInteger(value) ? 'u' : ''};\n`)
   .join('')
   .concat(layout);

@@ -9,7 +9,7 @@ import { DENSITY_BINS, PAGE_POINTS, STRIP_POINTS } from '../../core/layout.js';
 import { packColor } from '../../view/color.js';
 import { isPlainSquare } from '../../view/footprint.js';
 import { layerSize, premultiplied, type Frame, type Size } from '../backend.js';
-import { GROUP_THREADS, Kernel, TILE_SIDE } from './kernel.js';
+import { GROUP_THREADS, Kernel, COLUMN_PIXELS } from './kernel.js';
 import type { Memory } from './memory.js';
 import type { Mirrored } from './mirror.js';
 import { DRAW, TASK, VIEW, type Fields } from './structs.js';
@@ -178,7 +178,7 @@ export class Passes {
     task: Fields,
   ): void {
     this.#kernels[kernel].use(pass, { ...this.#shared, ...buffers, task: this.#task(task) });
-    pass.dispatchWorkgroups(Math.ceil(size.width / TILE_SIDE), Math.ceil(size.height / TILE_SIDE));
+    pass.dispatchWorkgroups(Math.ceil(size.width / GROUP_THREADS), Math.ceil(size.height / COLUMN_PIXELS));
   }
 
   #grid(name: string, { width, height }: Size): GPUBuffer {
