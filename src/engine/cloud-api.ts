@@ -44,6 +44,8 @@ export interface CloudEvents {
   load: { phase: 'start' | 'header' | 'chunk' | 'done' | 'error' | 'abort'; progress: number };
   warning: Warning;
   error: PointloomError;
+  /** The cloud, or its engine, has been disposed. */
+  dispose: undefined;
 }
 
 /** Points with one style, transform and visibility. */

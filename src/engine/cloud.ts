@@ -42,7 +42,7 @@ export abstract class BaseCloud implements Cloud {
   weighing: Weighing;
 
   protected readonly scene: Scene;
-  protected readonly events = new Emitter<CloudEvents>(['load', 'warning', 'error']);
+  protected readonly events = new Emitter<CloudEvents>(['load', 'warning', 'error', 'dispose']);
   /** Every point that came, and those of them that are not finite. */
   protected readonly counts = { offered: 0, rejected: 0 };
   protected disposed = false;
@@ -171,6 +171,7 @@ export abstract class BaseCloud implements Cloud {
     this.abort();
     this.disposed = true;
     this.scene.remove(this);
+    this.events.emit('dispose', undefined);
   }
 
   /** Gives up points if the cloud takes more memory than it may. */
