@@ -8,6 +8,7 @@ import { defineConfig, type Plugin } from 'vite';
 const sharedEntries = {
   index: 'src/index.ts',
   io: 'src/io/index.ts',
+  live: 'src/live/index.ts',
   controls: 'src/controls/index.ts',
 };
 
@@ -74,7 +75,7 @@ export default defineConfig(({ mode }) => {
   return {
     plugins: [workerEntries(forNode), lazPerfLicence],
     publicDir: false,
-    ssr: { noExternal: ['gl-matrix', 'laz-perf'] },
+    ssr: { noExternal: ['eventsource-parser', 'gl-matrix', 'laz-perf'] },
     build: {
       ssr: forNode,
       target: 'es2022',

@@ -13,7 +13,7 @@ const REMEDIES: Record<number, string> = {
 };
 
 /** A URL without what may be secret. */
-function publicName(url: URL): string {
+export function publicName(url: URL): string {
   if (url.protocol === 'data:') return 'the data URL';
   return url.host ? `${url.protocol}//${url.host}${url.pathname}` : `${url.protocol}${url.pathname}`;
 }

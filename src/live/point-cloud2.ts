@@ -1,0 +1,175 @@
+// sensor_msgs/PointCloud2, whose points are laid out alike in ROS 1 and ROS 2.
+
+import { checkNumber, checkObject, checkString, invalid } from '../core/check.js';
+import type { NumericArray, PointChunk } from '../core/chunk.js';
+import { checkSize, reading, setAside, viewOf } from './message.js';
+
+/** The parts of a `sensor_msgs/PointCloud2` that describe its points. */
+export interface PointCloud2 {
+  height: number;
+  width: number;
+  fields: readonly { name: string; offset: number; datatype: number; count?: number }[];
+  is_bigendian: boolean;
+  point_step: number;
+  row_step: number;
+  /** Base64, as rosbridge sends it, or the bytes. */
+  data: string | Uint8Array | readonly number[];
+}
+
+interface Datatype {
+  bytes: number;
+  Column: new (length: number) => NumericArray;
+  read(view: DataView, at: number, little: boolean): number;
+}
+
+const UINT8: Datatype = { bytes: 1, Column: Uint8Array, read: (view, at) => view.getUint8(at) };
+
+/** By the constants of `sensor_msgs/PointField`. Only recent releases of ROS 2 have those above 8. */
+const DATATYPES = new Map<number, Datatype>([
+  [1, { bytes: 1, Column: Int8Array, read: (view, at) => view.getInt8(at) }],
+  [2, UINT8],
+  [3, { bytes: 2, Column: Int16Array, read: (view, at, le) => view.getInt16(at, le) }],
+  [4, { bytes: 2, Column: Uint16Array, read: (view, at, le) => view.getUint16(at, le) }],
+  [5, { bytes: 4, Column: Int32Array, read: (view, at, le) => view.getInt32(at, le) }],
+  [6, { bytes: 4, Column: Uint32Array, read: (view, at, le) => view.getUint32(at, le) }],
+  [7, { bytes: 4, Column: Float32Array, read: (view, at, le) => view.getFloat32(at, le) }],
+  [8, { bytes: 8, Column: Float64Array, read: (view, at, le) => view.getFloat64(at, le) }],
+  [9, { bytes: 8, Column: Float64Array, read: (view, at, le) => Number(view.getBigInt64(at, le)) }],
+  [10, { bytes: 8, Column: Float64Array, read: (view, at, le) => Number(view.getBigUint64(at, le)) }],
+  [11, UINT8],
+]);
+
+/** One number in each point. */
+interface Scalar {
+  offset: number;
+  type: Datatype;
+}
+
+const WHOLE = { min: 0, integer: true };
+/** The name that PCL gives to padding. */
+const PADDING = '_';
+
+function bytesOfBase64(text: string): Uint8Array {
+  const native = Uint8Array as { fromBase64?: (text: string) => Uint8Array };
+  if (native.fromBase64) return native.fromBase64(text);
+  const binary = atob(text);
+  const bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return bytes;
+}
+
+function dataOf(data: unknown): DataView {
+  const isBytes = Array.isArray(data) && data.every((byte: number) => byte === (byte & 255));
+  const view = viewOf(typeof data === 'string' ? bytesOfBase64(data) : isBytes ? new Uint8Array(data) : data);
+  if (!view) throw invalid('data', 'base64 text or bytes', data);
+  return view;
+}
+
+/** Where the points are in the data. */
+function gridOf(message: PointCloud2) {
+  const width = checkNumber('width', message.width, WHOLE);
+  const height = checkNumber('height', message.height, WHOLE);
+  const pointStep = checkNumber('point_step', message.point_step, WHOLE);
+  const rowBytes = width * pointStep;
+  // Publishers often leave row_step at 0, and with one row it locates nothing.
+  const stated = checkNumber('row_step', message.row_step, WHOLE) || rowBytes;
+  const rowStep =
+    height > 1 ? checkNumber('row_step', stated, { min: rowBytes }) : Math.max(stated, rowBytes);
+  const view = dataOf(message.data);
+  if (view.byteLength < (height - 1) * rowStep + rowBytes || view.byteLength > height * rowStep) {
+    throw new Error(
+      `${width} × ${height} points take ${height * rowStep} bytes, but data has ${view.byteLength}. Check the publisher's width, height and steps.`,
+    );
+  }
+  const bigEndian: unknown = message.is_bigendian;
+  if (typeof bigEndian !== 'boolean') throw invalid('is_bigendian', 'true or false', bigEndian);
+  return { width, height, count: width * height, pointStep, rowStep, view, little: !bigEndian };
+}
+
+type Grid = ReturnType<typeof gridOf>;
+
+/** A field of several values becomes `NAME_0`, `NAME_1` and so on. */
+function scalarsOf(fields: PointCloud2['fields'], grid: Grid): Map<string, Scalar> {
+  if (!Array.isArray(fields)) throw invalid('fields', 'a list', fields);
+  const scalars = new Map<string, Scalar>();
+  for (const field of fields as PointCloud2['fields']) {
+    if (checkObject('Each field', field).name === PADDING) continue;
+    const name = checkString('The name of a field', field.name);
+    const type = DATATYPES.get(field.datatype);
+    if (!type) throw invalid(`The datatype of ${name}`, `from 1 to ${DATATYPES.size}`, field.datatype);
+    const offset = checkNumber(`The offset of ${name}`, field.offset, WHOLE);
+    const count = checkNumber(`The count of ${name}`, field.count ?? 1, WHOLE) || 1;
+    const end = offset + count * type.bytes;
+    if (end > grid.pointStep) throw invalid('point_step', `at least ${end} to hold ${name}`, grid.pointStep);
+    checkSize(grid.count, Math.max(0, scalars.size + count - 3));
+    for (let k = 0; k < count; k++) {
+      const key = count > 1 ? `${name}_${k}` : name;
+      if (scalars.has(key)) throw invalid('The name of a field', 'given once', key);
+      scalars.set(key, { offset: offset + k * type.bytes, type });
+    }
+  }
+  return scalars;
+}
+
+/** Fills `target` with these scalars, point by point. */
+function gather<T extends NumericArray>(target: T, scalars: readonly Scalar[], grid: Grid): T {
+  const { width, height, pointStep, rowStep, view, little } = grid;
+  scalars.forEach(({ offset, type }, k) => {
+    for (let row = 0, to = k; row < height; row++) {
+      const start = row * rowStep + offset;
+      for (let i = 0; i < width; i++, to += scalars.length) {
+        target[to] = type.read(view, start + i * pointStep, little);
+      }
+    }
+  });
+  return target;
+}
+
+/** Removes and returns the named scalars, if all are there and fit. */
+function take(scalars: Map<string, Scalar>, names: string[], fits: (type: Datatype) => boolean = () => true) {
+  const found = names.flatMap((name) => scalars.get(name) ?? []).filter(({ type }) => fits(type));
+  if (found.length < names.length) return null;
+  for (const name of names) scalars.delete(name);
+  return found;
+}
+
+/** Red, green and blue. Packed, they are the word 0xAARRGGBB, even where the field is declared a float. */
+function takeColors(scalars: Map<string, Scalar>, little: boolean): Scalar[] | null {
+  for (const name of ['rgb', 'rgba']) {
+    const [packed] = take(scalars, [name], ({ bytes }) => bytes === 4) ?? [];
+    if (!packed) continue;
+    const byte = (rank: number) => ({ offset: packed.offset + (little ? rank : 3 - rank), type: UINT8 });
+    if (name === 'rgba' && !scalars.has('alpha')) scalars.set('alpha', byte(3));
+    return [byte(2), byte(1), byte(0)];
+  }
+  return take(scalars, ['r', 'g', 'b'], (type) => type === UINT8);
+}
+
+/**
+ * The points of a `PointCloud2`, ready for `push`. Holes stay NaN, for the stream to leave out and count. A
+ * field called `timestamp` becomes `sensorTimestamp`. Throws `MALFORMED_FILE` or `LIMIT_EXCEEDED`.
+ */
+export function decodePointCloud2(message: PointCloud2): PointChunk {
+  return reading('a PointCloud2', () => {
+    const grid = gridOf(checkObject('It', message));
+    const { count } = grid;
+    if (count === 0) return { positions: new Float32Array(0) };
+    const scalars = scalarsOf(message.fields, grid);
+    const axes = take(scalars, ['x', 'y', 'z']);
+    if (!axes) throw invalid('fields', 'a list with x, y and z', [...scalars.keys()].join(', '));
+    const colors = takeColors(scalars, grid.little);
+    const normals = take(scalars, ['normal_x', 'normal_y', 'normal_z']);
+
+    const fitsFloat32 = axes.every(({ type }) => type.bytes < 4 || type.Column === Float32Array);
+    const attributes = [...scalars].map(
+      ([name, scalar]) => [name, gather(new scalar.type.Column(count), [scalar], grid)] as const,
+    );
+    const chunk = {
+      positions: gather(new (fitsFloat32 ? Float32Array : Float64Array)(3 * count), axes, grid),
+      ...(colors && { colors: gather(new Uint8Array(3 * count), colors, grid) }),
+      ...(normals && { normals: gather(new Float32Array(3 * count), normals, grid) }),
+      attributes: Object.fromEntries(attributes),
+    };
+    return setAside(chunk, 'timestamp');
+  });
+}

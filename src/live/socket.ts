@@ -1,0 +1,91 @@
+// A WebSocket as a transport, in a browser or with a class such as that of the package `ws`.
+
+import { invalid } from '../core/check.js';
+import { messageOf, PointloomError } from '../core/errors.js';
+import type { Link } from './feed.js';
+import { tooLarge } from './message.js';
+import { checkFunction, checkUrl } from './options.js';
+
+/** The part of a WebSocket that feeds use. */
+interface Socket {
+  binaryType: string;
+  addEventListener(type: 'open' | 'message' | 'error' | 'close', listener: (event: unknown) => void): void;
+  send(data: string): void;
+  close(): void;
+  /** Only `ws` has it. */
+  terminate?(): void;
+}
+
+/** The options of feeds that use a WebSocket. */
+export interface SocketOptions {
+  /** Node 20 has none: pass that of the package `ws`. @defaultValue the global one */
+  WebSocket?: new (url: string, protocols: string[]) => Socket;
+  /** The subprotocols to offer. @defaultValue none */
+  protocols?: readonly string[];
+}
+
+/** What is said over one connection. */
+export interface Dialogue {
+  /** Sent as soon as it is open. */
+  greeting: string | undefined;
+  maxBytes: number;
+  onMessage(data: string | ArrayBuffer): void;
+}
+
+export const SOCKET_KEYS = ['WebSocket', 'protocols'];
+
+export function checkSocket(address: string | URL, options: SocketOptions) {
+  const url = checkUrl(address, ['ws', 'wss', 'http', 'https']);
+  url.protocol = url.protocol.replace('http', 'ws');
+  const { protocols = [], WebSocket = globalThis.WebSocket } = options;
+  if (!Array.isArray(protocols) || !protocols.every((name) => typeof name === 'string')) {
+    throw invalid('protocols', 'a list of strings', protocols);
+  }
+  if (!checkFunction('WebSocket', WebSocket)) {
+    const message =
+      "There is no WebSocket here. Use Node 22 or later, or pass the WebSocket option: import { WebSocket } from 'ws'.";
+    throw new PointloomError('INVALID_ARGUMENT', message);
+  }
+  const offered = [...protocols];
+  return { url, create: (): Socket => new WebSocket(url.href, offered) };
+}
+
+export function converse(create: () => Socket, link: Link, dialogue: Dialogue): void {
+  let socket: Socket;
+  try {
+    socket = create();
+  } catch (error) {
+    return link.failed(`cannot be opened (${messageOf(error)})`);
+  }
+  let wasOpen = false;
+  let trouble: string | undefined;
+  socket.binaryType = 'arraybuffer';
+  socket.addEventListener('open', () => {
+    wasOpen = true;
+    if (dialogue.greeting !== undefined) socket.send(dialogue.greeting);
+    link.opened();
+  });
+  socket.addEventListener('message', (event) => {
+    if (link.signal.aborted) return;
+    const { data } = event as { data: string | ArrayBuffer };
+    link.heard();
+    const bytes = typeof data === 'string' ? data.length : data.byteLength;
+    if (bytes > dialogue.maxBytes) link.refuse(tooLarge(dialogue.maxBytes));
+    else dialogue.onMessage(data);
+  });
+  socket.addEventListener('error', (event) => {
+    // Browsers do not tell the cause.
+    trouble = (event as { message?: string }).message;
+    // Node's own WebSocket may send no close event after this.
+    if (!wasOpen) link.lost(`cannot be reached${trouble ? ` (${trouble})` : ''}`);
+  });
+  socket.addEventListener('close', (event) => {
+    const { code, reason } = event as { code: number; reason: string };
+    link.lost(`closed the connection (${[`code ${code}`, reason, trouble].filter(Boolean).join(', ')})`);
+  });
+  link.signal.addEventListener('abort', () => {
+    socket.close();
+    // Or a dead peer would keep Node's process alive until the closing handshake times out.
+    socket.terminate?.();
+  });
+}
