@@ -25,8 +25,9 @@ export type {
   StreamOptions,
 } from './engine/cloud-api.js';
 export type { Metrics } from './engine/metrics.js';
-export type { Mode, Policy, Tier } from './engine/policy.js';
+export type { Mode, Policy } from './engine/policy.js';
 export type { Constraints, Settings } from './engine/settings.js';
+export type { Tier } from './engine/tier.js';
 export type { DatasetInfo, OpenOptions, Progress, Source } from './io/dataset.js';
 export type { Camera, CameraView } from './view/camera.js';
 export type { Pose } from './view/lens.js';

@@ -91,6 +91,8 @@ export interface Renderer {
   /** These two read the frame that was last handed to `draw`. */
   readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>>;
   readSightings(area: Rectangle): Promise<Sightings>;
+  /** Resolves after any loss that has already happened is reported, or rejects with `DEVICE_LOST`. Draws nothing. */
+  ping?(): Promise<void>;
   dispose(): void;
 }
 

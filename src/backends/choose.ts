@@ -24,6 +24,7 @@ export async function chooseRenderer(
       passedOver.push(`The ${backend} backend is not available: ${messageOf(error)}`);
     }
   }
+  const cause = passedOver.join(' ');
   const remedy = order.includes('cpu') ? '' : " Use backend: 'auto' to fall back to one that works.";
-  throw new PointloomError('BACKEND_UNAVAILABLE', passedOver.join(' ') + remedy);
+  throw new PointloomError('BACKEND_UNAVAILABLE', cause + remedy, { cause });
 }

@@ -42,8 +42,10 @@ export interface EngineEvents {
   /** A frame is finished. */
   frame: Metrics;
   warning: Warning;
-  /** A load failed, or a frame that `start` drew. */
+  /** A load failed, or a frame that `start` drew, or a lost GPU could not be replaced. */
   error: PointloomError;
+  /** A lost GPU could not be replaced, and another backend draws from now on. */
+  backendchange: { backend: Backend; previous: Backend };
 }
 
 /** Options of {@link Engine.pick}. */

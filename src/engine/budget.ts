@@ -1,20 +1,154 @@
+// A point budget that follows measured frame time. It reads no clock, so it runs on simulated machines too.
+
 import type { FrameResult } from '../backends/backend.js';
+import type { Policy } from './policy.js';
+import { TOGETHER_MS } from './queue.js';
 
-const TARGET_MS = 16;
+/** A finished frame. */
+export interface Sample extends Omit<FrameResult, 'visiblePoints' | 'uploadedBytes'> {
+  budget: number;
+  startMs: number;
+  /** When the engine heard that it was finished, which may be long after it was. */
+  endMs: number;
+}
+
 /** Below this a picture says too little, however slow the machine. */
-const LEAST_POINTS = 500_000;
+const LEAST_POINTS = 200_000;
+/** The budget rests while frames take between these shares of the time allowed. */
+const [QUICK, SLOW] = [0.75, 1.15];
+/** Where even the fewest points miss the target, frames may take this many times as long as those do. */
+const OVER_FIXED = 1.5;
+/** If several times the fewest points take only this much longer, frames are waiting for a display. */
+const FLAT = 1.03;
+/** The same work in under this share of the time means that the machine or the picture has changed. */
+const CHANGED = 0.7;
+/** Frames are judged in rounds, which end after `frames`, or after `leastFrames` that took `busyMs`. */
+const ROUND = { frames: 32, leastFrames: 3, busyMs: 300 };
+/** The rounds until a budget that was too slow is tried again. Each such budget doubles the wait. */
+const PATIENCE = { first: 16, most: 512 };
 
-/** A point budget that follows the measured cost of a point. */
+interface Measure {
+  points: number;
+  /** The cost is no more than this, and no less than `leastCostMs`. */
+  costMs: number;
+  leastCostMs: number;
+  /** The part of the cost that is known not to depend on the points. */
+  fixedMs: number;
+  /** Whether the budget left points out. */
+  limited: boolean;
+}
+
+const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
+
+/** Where reports come in bunches, even the quickest may have waited as long as the time between two frames. */
+function doubtMs(round: Sample[]): number {
+  const gaps = (key: 'startMs' | 'endMs') => round.slice(1).map((sample, i) => sample[key] - round[i][key]);
+  return Math.min(...gaps('endMs')) < TOGETHER_MS ? median(gaps('startMs')) : 0;
+}
+
+/**
+ * What the fullest frames of a round cost. Without timestamps there are two upper bounds. The quickest report
+ * is the one least delayed by a display, a poll or a pause; the mean busy time leaves out waits in a queue.
+ */
+function measure(round: Sample[], busyMs: number): Measure {
+  const most = Math.max(...round.map((sample) => sample.renderedPoints));
+  const fullest = round.filter((sample) => sample.renderedPoints >= 0.75 * most);
+  const [meanMs, waitMs] = [busyMs / fullest.length, doubtMs(round)];
+  const measures = fullest.map(
+    ({ renderedPoints, remainingPoints, gpuComputeMs, gpuRenderMs, startMs, endMs }) => {
+      const timedMs = gpuComputeMs && gpuComputeMs + (gpuRenderMs ?? 0);
+      return {
+        points: renderedPoints,
+        costMs: timedMs || Math.min(endMs - startMs, meanMs),
+        leastCostMs: timedMs || Math.min(endMs - startMs - waitMs, meanMs),
+        fixedMs: gpuRenderMs ?? 0,
+        limited: remainingPoints > 0,
+      };
+    },
+  );
+  return measures.reduce((best, next) => (next.leastCostMs < best.leastCostMs ? next : best));
+}
+
 export class AdaptiveBudget {
-  #msPerPoint = 0;
+  points: number;
+  readonly #ceiling: number;
+  readonly #targetMs: number;
 
-  under(ceiling: number): number {
-    return Math.min(ceiling, Math.max(LEAST_POINTS, Math.round(TARGET_MS / this.#msPerPoint)));
+  #round: Sample[] = [];
+  #busyMs = 0;
+  #lastEndMs = -Infinity;
+
+  /** What a frame of the fewest points took, if that was too long: a cost that no budget can remove. */
+  #fixedMs = 0;
+  /** Whether that cost is a wait, which points can fill for nothing. */
+  #waits = false;
+  /** What the present budget cost when it was first measured. */
+  #firstCostMs = 0;
+  #slowRounds = 0;
+  #tooSlow = { points: Infinity, roundsLeft: 0 };
+  #patience = PATIENCE.first;
+
+  constructor({ pointBudget, targetFrameMs }: Pick<Policy, 'pointBudget' | 'targetFrameMs'>) {
+    this.points = this.#ceiling = pointBudget;
+    this.#targetMs = targetFrameMs;
   }
 
-  observe({ renderedPoints, gpuComputeMs }: FrameResult, frameTimeMs: number): void {
-    if (renderedPoints < LEAST_POINTS / 2) return;
-    const measured = (gpuComputeMs ?? frameTimeMs) / renderedPoints;
-    this.#msPerPoint += (measured - this.#msPerPoint) * (this.#msPerPoint === 0 ? 1 : 0.25);
+  observe(sample: Sample): void {
+    const busyMs = sample.endMs - Math.max(sample.startMs, this.#lastEndMs);
+    this.#lastEndMs = sample.endMs;
+    const isSlight = sample.renderedPoints < LEAST_POINTS && sample.remainingPoints === 0;
+    if (sample.budget !== this.points || isSlight) return;
+    this.#busyMs += busyMs;
+    const frames = this.#round.push(sample);
+    if (frames < (this.#busyMs < ROUND.busyMs ? ROUND.frames : ROUND.leastFrames)) return;
+    this.#judge(measure(this.#round, this.#busyMs));
+    this.#round = [];
+    this.#busyMs = 0;
+  }
+
+  #judge(measured: Measure): void {
+    this.#learn(measured);
+    const { points, costMs, leastCostMs, fixedMs, limited } = measured;
+    const baseMs = this.#waits ? 0 : Math.max(fixedMs, this.#fixedMs);
+    const allowedMs = Math.max(this.#targetMs, this.#waits ? this.#fixedMs / FLAT : OVER_FIXED * baseMs);
+    const scale = (allowedMs - baseMs) / Math.max(costMs - baseMs, 0);
+    this.#slowRounds = leastCostMs > SLOW * allowedMs ? this.#slowRounds + 1 : 0;
+    if (this.#slowRounds > 0) this.#lower(points, scale);
+    else if (limited && this.#waits && costMs < FLAT * this.#fixedMs) this.#raise(2);
+    else if (limited && costMs < QUICK * allowedMs) this.#raise(scale);
+  }
+
+  #learn({ points, costMs, leastCostMs, limited }: Measure): void {
+    if (limited) this.#firstCostMs ||= leastCostMs;
+    if (costMs < CHANGED * Math.max(this.#fixedMs, limited ? this.#firstCostMs : 0)) this.#forget();
+    if (this.points <= LEAST_POINTS && leastCostMs > SLOW * this.#targetMs) {
+      this.#forget();
+      this.#fixedMs = costMs;
+    }
+    this.#waits ||= points > 7 * LEAST_POINTS && costMs < FLAT * this.#fixedMs;
+    if (--this.#tooSlow.roundsLeft < 0) this.#tooSlow.points = Infinity;
+  }
+
+  #lower(points: number, scale: number): void {
+    // A cut that was not enough hints at a fixed cost, so each further one is deeper.
+    this.#set(points * Math.min(scale, 1 / this.#slowRounds));
+    this.#tooSlow = { points, roundsLeft: this.#patience };
+    if (this.#slowRounds === 1) this.#patience = Math.min(2 * this.#patience, PATIENCE.most);
+  }
+
+  #raise(scale: number): void {
+    const points = Math.min(this.points * Math.min(scale, 2), QUICK * this.#tooSlow.points);
+    if (points > 1.1 * this.points) this.#set(points);
+  }
+
+  #set(points: number): void {
+    this.points = Math.min(this.#ceiling, Math.max(LEAST_POINTS, Math.round(points)));
+    this.#firstCostMs = 0;
+  }
+
+  #forget(): void {
+    this.#fixedMs = this.#firstCostMs = this.#tooSlow.roundsLeft = 0;
+    this.#waits = false;
+    this.#patience = PATIENCE.first;
   }
 }

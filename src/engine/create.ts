@@ -1,7 +1,8 @@
 import type { Backend } from '../backends/backend.js';
-import { BACKENDS, chooseRenderer } from '../backends/choose.js';
+import { BACKENDS } from '../backends/choose.js';
 import { checkChoice, checkNumber, checkObject, invalid } from '../core/check.js';
 import type { Engine, EngineOptions } from './api.js';
+import { connect } from './connection.js';
 import { PointEngine } from './engine.js';
 import { mergeSettings, SETTING_KEYS } from './settings.js';
 
@@ -52,14 +53,11 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
   if (typeof clock !== 'function') throw invalid('clock', 'a function that returns milliseconds', clock);
   const settings = mergeSettings(null, options);
 
-  const { renderer, passedOver } = await chooseRenderer(backendOrder(options), {
-    canvas: canvas ?? null,
-    powerPreference,
-    gpu,
-    device,
-    avoidsEmulation: (options.backend ?? 'auto') === 'auto',
-  });
-  const engine = new PointEngine(renderer, canvas ?? null, settings, () =>
+  const order = backendOrder(options);
+  const avoidsEmulation = (options.backend ?? 'auto') === 'auto';
+  const rendererOptions = { canvas: canvas ?? null, powerPreference, gpu, device, avoidsEmulation };
+  const first = await connect(order, rendererOptions);
+  const engine = new PointEngine({ first, order, options: rendererOptions }, settings, () =>
     checkNumber('What clock returns', clock()),
   );
   try {
@@ -70,7 +68,7 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
     throw error;
   }
   // In a later task, so that the caller can listen first.
-  for (const reason of passedOver)
+  for (const reason of first.passedOver)
     setTimeout(() => engine.warn({ message: `${reason} Drawing with ${engine.backend}.` }));
   return engine;
 }

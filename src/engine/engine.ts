@@ -6,16 +6,23 @@ import type { Source } from '../io/dataset.js';
 import { ViewCamera } from '../view/camera.js';
 import type { Engine, EngineEvents, PickedPoint, PickOptions, Pixels, Warning } from './api.js';
 import type { Cloud, LoadOptions, Stream, StreamOptions } from './cloud-api.js';
+import type { Loss } from './connection.js';
 import { FileCloud } from './file-cloud.js';
-import { Frames, type Stage } from './frames.js';
+import { Frames, type Effort, type Stage } from './frames.js';
 import { Loop } from './loop.js';
 import { emptyMetrics, type Metrics } from './metrics.js';
 import { pick } from './pick.js';
 import { policyOf, type Policy } from './policy.js';
-import { Scene } from './scene.js';
+import { Recovery, type Supply } from './recovery.js';
+import { bytesOnShelf, Scene } from './scene.js';
 import { mergeSettings, SETTING_KEYS, type FullSettings, type Settings } from './settings.js';
 import { StreamCloud } from './stream.js';
 import { Surface } from './surface.js';
+import { machineOf } from './tier.js';
+
+const MIB = 2 ** 20;
+/** A GPU that cannot give even this much is short of something other than room for points. */
+const LEAST_MEMORY_BYTES = 32 * MIB;
 
 /** Wires the parts together. */
 export class PointEngine implements Engine {
@@ -23,18 +30,21 @@ export class PointEngine implements Engine {
   readonly camera: ViewCamera;
   disposed = false;
 
-  readonly #events = new Emitter<EngineEvents>(['frame', 'warning', 'error']);
+  readonly #events = new Emitter<EngineEvents>(['frame', 'warning', 'error', 'backendchange']);
   readonly #stage: Stage;
   readonly #frames: Frames;
   readonly #loop: Loop;
+  /** What points may take since the GPU ran out of memory. */
+  #availableBytes = Infinity;
 
-  constructor(renderer: Renderer, canvas: Engine['canvas'], settings: FullSettings, clock: () => number) {
+  constructor(supply: Supply, settings: FullSettings, clock: () => number) {
+    const { renderer } = supply.first;
     const scene = new Scene({
       clock,
       memoryBytes: (kind) =>
         kind === 'policy'
           ? this.policy.memoryBytes
-          : (this.#stage.settings.constraints.memoryBytes ?? Infinity),
+          : Math.min(this.#stage.settings.constraints.memoryBytes ?? Infinity, this.#availableBytes),
       view: () =>
         this.camera.isPlaced ? { ...surface.size, projection: this.camera.projection(surface.size) } : null,
       setUnitScale: (unitScale) => this.camera.setUnitScale(unitScale),
@@ -42,16 +52,23 @@ export class PointEngine implements Engine {
       fail: (error, heard) => this.#fail(error, heard),
     });
     const changed = () => scene.changed();
-    const surface: Surface = new Surface(canvas, renderer.limits, changed);
+    const surface: Surface = new Surface(supply.options.canvas, renderer.limits, changed);
     surface.wantedRatio = settings.pixelRatio;
     this.camera = new ViewCamera({ size: () => surface.size, bounds: () => scene.bounds, changed });
+    const recovery = new Recovery(supply, {
+      lost: (loss) => this.#lost(loss),
+      check: ({ limits }) => surface.check(surface.size, surface.wantedRatio, limits),
+      adopt: (next, previous) => this.#adopt(next, previous),
+      redraw: () => this.#frames.redraw(this.#refiningEffort()),
+      failed: (error) => this.#stopDrawing(error),
+    });
     this.#stage = {
-      renderer,
+      recovery,
       scene,
       camera: this.camera,
       surface,
       settings,
-      policy: policyOf(settings, renderer.adapter),
+      policy: policyOf(settings, machineOf(renderer)),
       checkAlive: () => this.#checkAlive(),
       finished: (metrics) => this.#events.emit('frame', metrics),
     };
@@ -60,16 +77,16 @@ export class PointEngine implements Engine {
     this.#loop = new Loop(
       this.#frames,
       () => this.policy.minFrameIntervalMs,
-      (error) => this.#fail(toPointloomError(error, 'DEVICE_LOST', 'Drawing failed and has stopped')),
+      (error) => this.#stopDrawing(error),
     );
   }
 
   get backend(): Backend {
-    return this.#stage.renderer.backend;
+    return this.#stage.recovery.renderer.backend;
   }
 
   get adapter(): Adapter {
-    return this.#stage.renderer.adapter;
+    return this.#stage.recovery.renderer.adapter;
   }
 
   get policy(): Policy {
@@ -106,13 +123,14 @@ export class PointEngine implements Engine {
     stage.surface.check(stage.surface.size, settings.pixelRatio);
     stage.surface.wantedRatio = settings.pixelRatio;
     stage.settings = settings;
-    stage.policy = policyOf(settings, this.adapter);
-    stage.scene.fitMemory();
-    stage.scene.changed();
+    if ('constraints' in change) this.#availableBytes = Infinity;
+    this.#applyPolicy();
   }
 
   start(): void {
     this.#checkAlive();
+    const { failure } = this.#stage.recovery;
+    if (failure) throw failure;
     this.#loop.start();
   }
 
@@ -133,14 +151,13 @@ export class PointEngine implements Engine {
       const { signal } = checkObject('The options of settle', options, ['signal']);
       if (signal !== undefined && !(signal instanceof AbortSignal))
         throw invalid('signal', 'an AbortSignal', signal);
-      // With nobody watching the frames on the way, fewer and larger ones end sooner.
-      return this.#frames.settle(() => (this.#loop.running ? 'paced' : 'full'), signal);
+      return this.#frames.settle(() => this.#refiningEffort(), signal);
     });
   }
 
   readPixels(): Promise<Pixels> {
-    return this.#whileAlive(async () => {
-      const { renderer, surface, settings } = this.#stage;
+    return this.#withRenderer(async (renderer) => {
+      const { surface, settings } = this.#stage;
       const { width, height } = this.#frames.last?.frame ?? surface.pixels;
       const blank = () =>
         new Uint8ClampedArray(4 * width * height).map((_, at) => settings.background[at % 4]);
@@ -149,7 +166,7 @@ export class PointEngine implements Engine {
   }
 
   pick(x: number, y: number, options: PickOptions = {}): Promise<PickedPoint | null> {
-    return this.#whileAlive(() => pick(this.#stage.renderer, this.#frames.last, x, y, options));
+    return this.#withRenderer((renderer) => pick(renderer, this.#frames.last, x, y, options));
   }
 
   resize(width: number, height: number): void {
@@ -168,11 +185,11 @@ export class PointEngine implements Engine {
   dispose(): void {
     if (this.disposed) return;
     this.disposed = true;
-    const { scene, surface, renderer } = this.#stage;
+    const { scene, surface, recovery } = this.#stage;
     this.#loop.stop();
     for (const cloud of scene.clouds) cloud.dispose();
     surface.dispose();
-    renderer.dispose();
+    recovery.dispose();
     this.#events.clear();
     this.#frames.last = null;
     Object.assign(this.metrics.current, emptyMetrics());
@@ -184,6 +201,48 @@ export class PointEngine implements Engine {
       console.warn(`Pointloom: ${warning.message}`);
   }
 
+  /** With nobody watching the frames on the way, fewer and larger ones end sooner. */
+  #refiningEffort(): Effort {
+    return this.#loop.running ? 'paced' : 'full';
+  }
+
+  #applyPolicy(): void {
+    const stage = this.#stage;
+    const { pointBudget, targetFrameMs } = stage.policy;
+    const policy = policyOf(stage.settings, machineOf(stage.recovery.renderer), this.#availableBytes);
+    stage.policy = policy;
+    if (policy.pointBudget !== pointBudget || policy.targetFrameMs !== targetFrameMs)
+      this.#frames.resetBudget();
+    stage.scene.fitMemory();
+    stage.scene.changed();
+  }
+
+  #lost({ reason, outOfMemory }: Loss): void {
+    this.#frames.forget();
+    if (!outOfMemory) return this.warn({ message: `The GPU was lost (${reason}). Recovering.` });
+    const heldBytes = this.#stage.scene.clouds.reduce((sum, { shelf }) => sum + bytesOnShelf(shelf), 0);
+    this.#availableBytes = Math.max(LEAST_MEMORY_BYTES, Math.floor(heldBytes / 2));
+    this.#applyPolicy();
+    const limit = `${Math.round(this.policy.memoryBytes / MIB)} MiB`;
+    this.warn({
+      message: `The GPU ran out of memory, so the memory budget is now ${limit}. Once it has room again, configure constraints to lift that.`,
+    });
+  }
+
+  #adopt({ backend, limits }: Renderer, previous: Backend): void {
+    this.#stage.surface.limits = limits;
+    this.#applyPolicy();
+    if (backend === previous) return;
+    this.#frames.resetBudget();
+    this.warn({ message: `The ${previous} backend could not be recovered. Drawing with ${backend}.` });
+    this.#events.emit('backendchange', { backend, previous });
+  }
+
+  #stopDrawing(error: unknown): void {
+    this.#loop.stop();
+    this.#fail(toPointloomError(error, 'DEVICE_LOST', 'Drawing failed and has stopped'));
+  }
+
   #fail(error: PointloomError, heard = false): void {
     if (!this.#events.emit('error', error) && !heard && !this.disposed) console.error(error);
   }
@@ -191,6 +250,10 @@ export class PointEngine implements Engine {
   #checkAlive(): void {
     if (this.disposed)
       throw new PointloomError('DISPOSED', 'This engine has been disposed. Create a new one.');
+  }
+
+  #withRenderer<T>(work: (renderer: Renderer) => Promise<T>): Promise<T> {
+    return this.#whileAlive(() => this.#stage.recovery.use(work));
   }
 
   /** Whatever goes wrong because the engine was disposed meanwhile is reported as that. */

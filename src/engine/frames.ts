@@ -1,4 +1,4 @@
-import type { Frame, FrameResult, Renderer } from '../backends/backend.js';
+import type { Frame, FrameResult } from '../backends/backend.js';
 import { throwIfAborted, untilAborted } from '../core/errors.js';
 import type { ViewCamera } from '../view/camera.js';
 import { subtract } from '../view/matrix.js';
@@ -7,13 +7,15 @@ import { AdaptiveBudget } from './budget.js';
 import type { BaseCloud } from './cloud.js';
 import { emptyMetrics, FrameRate, type Metrics } from './metrics.js';
 import type { Policy } from './policy.js';
+import { FrameQueue } from './queue.js';
+import type { Recovery } from './recovery.js';
 import type { Scene } from './scene.js';
 import type { FullSettings } from './settings.js';
 import type { Surface } from './surface.js';
 
 /** The parts of an engine that a frame is made from. */
 export interface Stage {
-  readonly renderer: Renderer;
+  readonly recovery: Recovery;
   readonly scene: Scene;
   readonly camera: ViewCamera;
   readonly surface: Surface;
@@ -42,18 +44,29 @@ function geometryOf({ width, height, projection, layers }: Omit<Frame, 'restart'
 
 type Outcome = FrameResult & { totalPoints: number };
 
-const NOTHING_DRAWN = { renderedPoints: 0, uploadedBytes: 0 };
+const gpuTimeMs = (outcome: Outcome | null) => (outcome?.gpuComputeMs ?? 0) + (outcome?.gpuRenderMs ?? 0);
+
+/** The outcome of a frame that had nothing to add to this one. */
+function idle(outcome: Outcome): Outcome {
+  const gpuMs = outcome.gpuComputeMs === null ? null : 0;
+  return { ...outcome, renderedPoints: 0, uploadedBytes: 0, gpuComputeMs: gpuMs, gpuRenderMs: gpuMs };
+}
+
+/** A hidden page's timers and GPU work are held back, so its frames say nothing of the machine. */
+const isHidden = () => globalThis.document?.hidden === true;
+
+/** The CPU backend never waits, so this lets timers and input in. */
+const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 
 /** Draws frames, and knows when one is needed. */
 export class Frames {
   readonly metrics = emptyMetrics();
   last: Drawn | null = null;
-  /** When each unfinished frame began. */
-  readonly startsMs: number[] = [];
 
   readonly #stage: Stage;
-  readonly #budget = new AdaptiveBudget();
+  readonly #queue = new FrameQueue();
   readonly #rate = new FrameRate();
+  #budget: AdaptiveBudget;
   #version = -1;
   #result: Outcome | null = null;
   /** Ends when the newest frame has. */
@@ -61,6 +74,18 @@ export class Frames {
 
   constructor(stage: Stage) {
     this.#stage = stage;
+    this.#budget = new AdaptiveBudget(stage.policy);
+  }
+
+  /** Call when what was measured no longer holds. */
+  resetBudget(): void {
+    this.#budget = new AdaptiveBudget(this.#stage.policy);
+  }
+
+  /** Call when the renderer is gone. The next frame uploads every point. */
+  forget(): void {
+    this.last = this.#result = null;
+    Object.assign(this.metrics, { settled: false, gpuBytes: 0 });
   }
 
   /** Lets time pass for the clouds, which may put the newest frame out of date. */
@@ -76,53 +101,80 @@ export class Frames {
 
   /** Whether the picture is finished and exact. */
   get complete(): boolean {
-    return !this.stale && this.startsMs.length === 0 && this.#result?.remainingPoints === 0;
+    return !this.stale && this.#queue.length === 0 && this.#result?.remainingPoints === 0;
   }
 
-  async draw(effort: Effort): Promise<void> {
-    const startMs = performance.now();
-    const budget = this.#budgetFor(effort);
-    if (effort !== 'exact' && this.complete && this.#result) {
-      return this.#report({ ...this.#result, ...NOTHING_DRAWN }, budget, startMs, 0);
-    }
+  /** Whether the loop should draw now. */
+  wantsFrame(nowMs: number): boolean {
+    if (this.#stage.recovery.recovering) return false;
+    this.tick();
+    return this.#queue.length === 0 ? !this.complete : this.stale && this.#queue.hasRoom(nowMs);
+  }
 
-    const frame = this.#describe(effort === 'exact' ? Infinity : budget, effort === 'exact');
-    this.#stage.surface.fitCanvas(frame);
-    const drawing = this.#stage.renderer.draw(frame);
-    const cpuTimeMs = performance.now() - startMs;
-    const totalPoints = this.#stage.scene.pointCount;
-
-    this.startsMs.push(startMs);
-    // Frames are reported in order, whichever way their promises resolve.
-    const inTurn = Promise.all([drawing, this.#newest]).finally(() => this.startsMs.shift());
-    this.#newest = inTurn.catch(() => {});
-    const [result] = await inTurn;
-    this.#stage.checkAlive();
-    this.#result = { ...result, totalPoints };
-    this.#report(this.#result, budget, startMs, cpuTimeMs);
-    if (effort !== 'exact') this.#budget.observe(result, this.metrics.frameTimeMs);
+  draw(effort: Effort): Promise<void> {
+    return this.#stage.recovery.use(() => this.#draw(effort));
   }
 
   async settle(effort: () => Effort, signal: AbortSignal | undefined): Promise<void> {
-    const { scene } = this.#stage;
+    const { scene, recovery } = this.#stage;
     // Only once: points that age meanwhile would otherwise never let it end.
     this.tick();
     do {
       throwIfAborted(signal);
       await untilAborted(Promise.allSettled([this.#newest, ...scene.pending]), signal);
+      // A finished picture may be on a device that has just been lost.
+      if (this.complete)
+        await untilAborted(
+          recovery.use(async (renderer) => renderer.ping?.()),
+          signal,
+        );
       this.#stage.checkAlive();
       if (this.complete && this.metrics.settled) return;
       await untilAborted(this.draw(effort()), signal);
-      // The CPU backend never waits, so let timers and input in.
-      if (!this.metrics.settled) await new Promise((resolve) => setTimeout(resolve));
+      if (!this.metrics.settled) await nextTask();
     } while (!this.complete || scene.pending.length > 0);
+  }
+
+  /** Brings the picture back on a new renderer, unless the view moves on first. */
+  async redraw(effort: Effort): Promise<void> {
+    if (this.metrics.frameCount === 0) return;
+    await this.#stage.recovery.untilLost(async (renderer) => {
+      do {
+        await this.#draw(effort);
+        await nextTask();
+      } while (renderer === this.#stage.recovery.renderer && !this.complete && !this.stale);
+    });
+  }
+
+  async #draw(effort: Effort): Promise<void> {
+    const { scene, surface, recovery } = this.#stage;
+    const startMs = performance.now();
+    const budget = this.#budgetFor(effort);
+    if (effort !== 'exact' && this.complete && this.#result)
+      return this.#report(idle(this.#result), budget, startMs, 0);
+
+    const frame = this.#describe(effort === 'exact' ? Infinity : budget, effort === 'exact');
+    surface.fitCanvas(frame);
+    const drawing = recovery.untilLost((renderer) => renderer.draw(frame));
+    const cpuTimeMs = performance.now() - startMs;
+    const totalPoints = scene.pointCount;
+    const isTelling = effort === 'paced' && !isHidden();
+
+    this.#queue.begin(startMs, gpuTimeMs(this.#result));
+    // Frames are reported in order, whichever way their promises resolve.
+    const inTurn = Promise.all([drawing, this.#newest]).finally(() => this.#queue.end(performance.now()));
+    this.#newest = inTurn.catch(() => {});
+    const [result] = await inTurn;
+    this.#stage.checkAlive();
+    this.#result = { ...result, totalPoints };
+    if (isTelling && !isHidden())
+      this.#budget.observe({ ...result, budget, startMs, endMs: performance.now() });
+    this.#report(this.#result, budget, startMs, cpuTimeMs);
   }
 
   #budgetFor(effort: Effort): number {
     const { settings, policy } = this.#stage;
-    return effort === 'paced' && settings.adaptiveBudget
-      ? this.#budget.under(policy.pointBudget)
-      : policy.pointBudget;
+    return effort === 'paced' && settings.adaptiveBudget ? this.#budget.points : policy.pointBudget;
   }
 
   #describe(budget: number, fromScratch: boolean): Frame {
@@ -168,13 +220,14 @@ export class Frames {
   }
 
   #report(result: Outcome, pointBudget: number, startMs: number, cpuTimeMs: number): void {
-    const { scene, camera, renderer } = this.#stage;
+    const { scene, camera, policy } = this.#stage;
+    const { renderer } = this.#stage.recovery;
     const { visiblePoints, renderedPoints, uploadedBytes, gpuComputeMs, gpuRenderMs } = result;
     const { position, target } = camera.get();
     const endMs = performance.now();
     const pendingRequests = scene.pending.length;
     Object.assign(this.metrics, {
-      fps: this.#rate.count(startMs, endMs),
+      fps: this.#rate.count(startMs, endMs, policy.minFrameIntervalMs),
       frameTimeMs: endMs - startMs,
       cpuTimeMs,
       gpuComputeMs,

@@ -2,11 +2,6 @@ import type { Frames } from './frames.js';
 
 /** A frame's callback may come this much early and still count as on time. */
 const JITTER_MS = 2;
-/**
- * Some browsers say that a frame is done only every 100 ms. Frames younger than this may well be finished,
- * so they hold the next one back only on a device that is known to be slow.
- */
-const REPORT_DELAY_MS = 120;
 
 function onNextFrame(callback: () => void): () => void {
   if (typeof requestAnimationFrame === 'function') {
@@ -47,23 +42,12 @@ export class Loop {
   #tick(): void {
     this.#cancel = onNextFrame(() => this.#tick());
     const nowMs = performance.now();
-    if (nowMs - this.#lastStartMs < this.#minIntervalMs() - JITTER_MS || !this.#wantsFrame(nowMs)) return;
-    this.#lastStartMs = nowMs;
+    const dueMs = this.#lastStartMs + this.#minIntervalMs();
+    if (nowMs < dueMs - JITTER_MS || !this.#frames.wantsFrame(nowMs)) return;
+    // An early frame counts as on time, so that jitter never adds up to a higher rate.
+    this.#lastStartMs = Math.max(nowMs, dueMs);
     this.#frames.draw('paced').catch((error: unknown) => {
-      if (!this.running) return;
-      this.stop();
-      this.#fail(error);
+      if (this.running) this.#fail(error);
     });
-  }
-
-  #wantsFrame(nowMs: number): boolean {
-    this.#frames.tick();
-    const { startsMs, stale, complete, metrics } = this.#frames;
-    if (startsMs.length === 0) return !complete;
-    if (!stale) return false;
-    const { frameTimeMs, gpuComputeMs, gpuRenderMs } = metrics;
-    const isSlow = frameTimeMs > REPORT_DELAY_MS || (gpuComputeMs ?? 0) + (gpuRenderMs ?? 0) > 20;
-    // On a slow device a second frame in the queue would only add to the lag.
-    return !isSlow && (startsMs.length < 2 || nowMs - startsMs[0] < REPORT_DELAY_MS);
   }
 }

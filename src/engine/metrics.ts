@@ -16,6 +16,7 @@ export interface Metrics {
   visiblePoints: number;
   /** The points submitted for drawing in this frame. */
   renderedPoints: number;
+  /** What this frame was allowed. Only an exact frame draws more. */
   pointBudget: number;
   /** Whether another frame would change nothing. */
   settled: boolean;
@@ -51,19 +52,20 @@ export function emptyMetrics(): Metrics {
   };
 }
 
-/** A wait longer than this between frames is a rest, and says nothing of the rate. */
+/** A wait this much longer than the cadence asks for is a rest, and says nothing of the rate. */
 const REST_MS = 250;
 
 export class FrameRate {
-  #lastEndMs = -Infinity;
+  #last = { startMs: -Infinity, endMs: -Infinity };
+  /** 0 until a run has its second frame. */
   #intervalMs = 0;
 
-  /** Returns frames a second. */
-  count(startMs: number, endMs: number): number {
-    const rested = startMs - this.#lastEndMs > REST_MS;
-    if (!rested) this.#intervalMs += (endMs - this.#lastEndMs - this.#intervalMs) / 4;
-    else this.#intervalMs = Math.max(this.#intervalMs, endMs - startMs);
-    this.#lastEndMs = endMs;
-    return this.#intervalMs > 0 ? 1000 / this.#intervalMs : 0;
+  /** Returns frames a second. Starts are counted, since some browsers report ends in bunches. */
+  count(startMs: number, endMs: number, minIntervalMs: number): number {
+    const intervalMs = startMs - this.#last.startMs;
+    if (startMs - this.#last.endMs > minIntervalMs + REST_MS) this.#intervalMs = 0;
+    else this.#intervalMs += (intervalMs - this.#intervalMs) / (this.#intervalMs === 0 ? 1 : 8);
+    this.#last = { startMs, endMs };
+    return 1000 / (this.#intervalMs || Math.max(endMs - startMs, minIntervalMs, 1));
   }
 }

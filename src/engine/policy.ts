@@ -1,13 +1,10 @@
 // From the machine and the settings to the budgets in force.
 
-import type { Adapter } from '../backends/backend.js';
 import type { FullSettings } from './settings.js';
+import { detectTier, type Machine, type Tier } from './tier.js';
 
-export const TIERS = ['low', 'medium', 'high'] as const;
 export const MODES = ['eco', 'balanced', 'max-throughput', 'custom'] as const;
 
-/** The class of a machine. */
-export type Tier = (typeof TIERS)[number];
 /** What to favour. `'custom'` takes the constraints as its values. */
 export type Mode = (typeof MODES)[number];
 
@@ -17,40 +14,45 @@ export interface Policy {
   mode: Mode;
   /** The most points in a frame. An adaptive budget stays at or under it. */
   pointBudget: number;
+  /** The most bytes that the points of files take, on the CPU and the GPU together. */
   memoryBytes: number;
+  /** The least time between two frames that `start` draws. */
   minFrameIntervalMs: number;
+  /** The frame time that an adaptive budget aims for. */
+  targetFrameMs: number;
 }
 
 const GIB = 2 ** 30;
 
 const BY_TIER = {
-  low: { pointBudget: 2e6, memoryBytes: 2 * GIB },
-  medium: { pointBudget: 10e6, memoryBytes: 3 * GIB },
-  high: { pointBudget: 40e6, memoryBytes: 4 * GIB },
+  low: { pointBudget: 2e6, memoryGib: 2 },
+  medium: { pointBudget: 10e6, memoryGib: 3 },
+  high: { pointBudget: 40e6, memoryGib: 4 },
 };
+
+const BALANCED = { points: 1, memory: 1, minFrameIntervalMs: 0, targetFrameMs: 14 };
 
 const BY_MODE = {
-  eco: { points: 0.25, memory: 0.5, minFrameIntervalMs: 33 },
-  balanced: { points: 1, memory: 1, minFrameIntervalMs: 0 },
-  'max-throughput': { points: 4, memory: 1.5, minFrameIntervalMs: 0 },
-  custom: { points: 1, memory: 1, minFrameIntervalMs: 0 },
+  eco: { ...BALANCED, points: 0.25, memory: 0.5, minFrameIntervalMs: 33 },
+  balanced: BALANCED,
+  'max-throughput': { ...BALANCED, points: 4, memory: 1.5, targetFrameMs: 28 },
+  custom: BALANCED,
 };
 
-function detectTier({ software }: Adapter): Tier {
-  if (software) return 'low';
-  return (globalThis.navigator?.hardwareConcurrency ?? 0) >= 12 ? 'high' : 'medium';
-}
-
-export function policyOf({ tier: wanted, mode, constraints }: FullSettings, adapter: Adapter): Policy {
-  const tier = wanted === 'auto' ? detectTier(adapter) : wanted;
-  const { points, memory, minFrameIntervalMs } = BY_MODE[mode];
-  const limited = (usual: number, ceiling?: number) =>
-    mode === 'custom' ? (ceiling ?? usual) : Math.min(usual, ceiling ?? usual);
+/** `availableBytes` is what the GPU is thought to have room for. */
+export function policyOf(settings: FullSettings, machine: Machine, availableBytes = Infinity): Policy {
+  const { mode, constraints } = settings;
+  const tier = settings.tier === 'auto' ? detectTier(machine) : settings.tier;
+  const { points, memory, minFrameIntervalMs, targetFrameMs } = BY_MODE[mode];
+  const memoryGib = Math.min(BY_TIER[tier].memoryGib, (machine.memoryGib ?? Infinity) / 2);
+  const limited = (usual: number, ceiling = usual) =>
+    mode === 'custom' ? ceiling : Math.min(usual, ceiling);
   return Object.freeze({
     tier,
     mode,
     pointBudget: limited(BY_TIER[tier].pointBudget * points, constraints.pointBudget),
-    memoryBytes: limited(BY_TIER[tier].memoryBytes * memory, constraints.memoryBytes),
+    memoryBytes: Math.min(limited(memoryGib * GIB * memory, constraints.memoryBytes), availableBytes),
     minFrameIntervalMs: Math.max(minFrameIntervalMs, constraints.minFrameIntervalMs ?? 0),
+    targetFrameMs,
   });
 }

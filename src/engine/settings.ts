@@ -1,6 +1,7 @@
 import { checkBoolean, checkChoice, checkNumber, checkNumbers, checkObject } from '../core/check.js';
 import type { Fovea } from '../view/select.js';
-import { MODES, TIERS, type Mode, type Tier } from './policy.js';
+import { MODES, type Mode } from './policy.js';
+import { TIERS, type Tier } from './tier.js';
 
 /** Ceilings in every mode; in `'custom'`, the values themselves. */
 export interface Constraints {

@@ -13,13 +13,13 @@ export class Surface {
   readonly canvas: Canvas | null;
   /** Null to follow the screen. */
   wantedRatio: number | null = null;
-  readonly #limits: Renderer['limits'];
+  limits: Renderer['limits'];
   readonly #observer: ResizeObserver | null = null;
   #size: Size;
 
   constructor(canvas: Canvas | null, limits: Renderer['limits'], changed: () => void) {
     this.canvas = canvas;
-    this.#limits = limits;
+    this.limits = limits;
     this.#size = { width: canvas?.width ?? 1280, height: canvas?.height ?? 720 };
     if (!isElement(canvas)) return;
     this.#measure(canvas);
@@ -36,7 +36,7 @@ export class Surface {
   get pixelRatio(): number {
     if (!isElement(this.canvas)) return this.wantedRatio ?? 1;
     let ratio = this.wantedRatio ?? devicePixelRatio;
-    while (!this.#fits(this.#size, ratio)) ratio *= 0.9;
+    while (!fits(this.#size, ratio, this.limits)) ratio *= 0.9;
     return ratio;
   }
 
@@ -56,10 +56,10 @@ export class Surface {
       Object.assign(this.canvas.style, { width: `${width}px`, height: `${height}px` });
   }
 
-  check(size: Size, wantedRatio: number | null): void {
-    if (isElement(this.canvas) || this.#fits(size, wantedRatio ?? 1)) return;
+  check(size: Size, wantedRatio: number | null, limits = this.limits): void {
+    if (isElement(this.canvas) || fits(size, wantedRatio ?? 1, limits)) return;
     const { width, height } = pixelsOf(size, wantedRatio ?? 1);
-    const { side, pixels } = this.#limits;
+    const { side, pixels } = limits;
     const message = `A picture of ${width} × ${height} pixels is too large: this backend draws up to ${side} a side and about ${Math.floor(pixels / 1e6)} million in all. Lower the size or the pixelRatio.`;
     throw new PointloomError('LIMIT_EXCEEDED', message);
   }
@@ -92,15 +92,12 @@ export class Surface {
     this.#size = { width, height };
     return true;
   }
+}
 
-  #fits(size: Size, ratio: number): boolean {
-    const { width, height } = pixelsOf(size, ratio);
-    const padding = MAX_POINT_SIZE * ratio + 2;
-    return (
-      Math.max(width, height) <= this.#limits.side &&
-      (width + padding) * (height + padding) <= this.#limits.pixels
-    );
-  }
+function fits(size: Size, ratio: number, { side, pixels }: Renderer['limits']): boolean {
+  const { width, height } = pixelsOf(size, ratio);
+  const padding = MAX_POINT_SIZE * ratio + 2;
+  return Math.max(width, height) <= side && (width + padding) * (height + padding) <= pixels;
 }
 
 function pixelsOf({ width, height }: Size, ratio: number): Size {

@@ -35,7 +35,7 @@ export class Store {
   readonly #shelves: (Shelf | undefined)[] = [];
   /** Slots freed since the last commit. */
   #emptied = new Set<number>();
-  readonly #allocator = new Allocator();
+  #allocator = new Allocator();
   /** No slot below this one is free. */
   #firstFreeSlot = 0;
 
@@ -61,6 +61,7 @@ export class Store {
   commit(everything: boolean): StoreUpdate {
     const changes = this.#shelves.flatMap((shelf) => (shelf ? [{ shelf, ...shelf.takeChanges() }] : []));
     for (const { removed } of changes) for (const resident of removed) this.#release(resident);
+    if (everything) this.#closeGaps();
 
     const changedSlots = this.#emptied;
     this.#emptied = new Set();
@@ -88,6 +89,12 @@ export class Store {
 
     while (this.slots.length > 0 && !this.slots.at(-1)) this.slots.pop();
     return { ...update, changedSlots, slots: this.slots, pageSizes: this.#allocator.pageSizes() };
+  }
+
+  #closeGaps(): void {
+    this.#allocator = new Allocator();
+    for (const resident of this.slots)
+      if (resident) resident.address = this.#allocator.allocate(countOf(resident.block.points));
   }
 
   #place(resident: Resident): void {

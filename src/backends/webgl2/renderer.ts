@@ -123,6 +123,11 @@ class WebGl2Renderer implements Renderer {
     return { ids, depths: depths.map((depth) => (Number.isNaN(depth) ? Infinity : depth)) };
   }
 
+  ping(): Promise<void> {
+    if (this.#tools.gl.isContextLost()) this.#onLost();
+    return Promise.resolve();
+  }
+
   dispose(): void {
     const { gl, programs, memory, state } = this.#tools;
     gl.canvas.removeEventListener('webglcontextlost', this.#onLost);

@@ -19,10 +19,48 @@ export async function requestDevice({
   });
 }
 
+/** Tells of a device's loss and of its failed allocations, until it is stopped. */
+export class Watch {
+  readonly #device: GPUDevice;
+  #listeners: Pick<RendererOptions, 'onLost' | 'onOutOfMemory'>;
+
+  constructor(device: GPUDevice, { onLost, onOutOfMemory }: RendererOptions) {
+    this.#device = device;
+    this.#listeners = { onLost, onOutOfMemory };
+    void device.lost.then(({ reason, message }) => this.#listeners.onLost?.(message || reason));
+  }
+
+  /**
+   * Settles as `work` does, unless the calls that it makes before it first waits go wrong. Validation errors are
+   * caught too, since every use of a buffer that could not be allocated is one.
+   */
+  async guard<T>(work: () => Promise<T>): Promise<T> {
+    const device = this.#device;
+    device.pushErrorScope('validation');
+    device.pushErrorScope('out-of-memory');
+    const working = new Promise<T>((resolve) => resolve(work()));
+    working.catch(() => {}); // It is returned below, unless there is a better reason to give.
+    // Older browsers reject these on a lost device.
+    const pop = () => device.popErrorScope().catch(() => null);
+    const [outOfMemory, invalid] = await Promise.all([pop(), pop()]);
+    if (outOfMemory) this.#listeners.onOutOfMemory?.();
+    const error = outOfMemory ?? invalid;
+    if (error) throw new Error(`WebGPU refused the work: ${error.message}`);
+    return working;
+  }
+
+  /** A host's device outlives the engine, and must not keep it in memory. */
+  stop(): void {
+    this.#listeners = {};
+  }
+}
+
 export function adapterOf({ adapterInfo: info }: { adapterInfo?: GPUAdapterInfo }): Adapter {
   const name = info?.description || [info?.vendor, info?.architecture].join(' ').trim() || 'WebGPU adapter';
   return {
     name,
-    software: info?.isFallbackAdapter === true || /swiftshader|llvmpipe|lavapipe|basic render/i.test(name),
+    software:
+      info?.isFallbackAdapter === true ||
+      /swiftshader|llvmpipe|lavapipe|basic render|microsoft warp|mesa software/i.test(name),
   };
 }

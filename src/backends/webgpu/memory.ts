@@ -91,7 +91,7 @@ export class Memory {
       await target.mapAsync(GPUMapMode.READ);
       return target.getMappedRange().slice(0);
     } catch (cause) {
-      throw new PointloomError('DEVICE_LOST', 'The GPU stopped answering. Create a new engine.', { cause });
+      throw new PointloomError('DEVICE_LOST', 'The GPU stopped answering.', { cause });
     } finally {
       this.#reading.delete(target);
       target.destroy();

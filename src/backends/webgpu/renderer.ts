@@ -8,7 +8,7 @@ import type {
   RendererOptions,
   Sightings,
 } from '../backend.js';
-import { adapterOf, requestDevice } from './device.js';
+import { adapterOf, requestDevice, Watch } from './device.js';
 import { Memory } from './memory.js';
 import { Mirror } from './mirror.js';
 import { createKernels, Passes, PIXEL_BYTES, strideOf, type Kernels } from './passes.js';
@@ -26,7 +26,7 @@ export async function createWebGpuRenderer(options: RendererOptions): Promise<Re
       throw new Error('the canvas already has a context of another kind. Pass a new canvas.');
     const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT;
     context?.configure({ device, format: 'rgba8unorm', usage, alphaMode: 'premultiplied' });
-    return new WebGpuRenderer(device, kernels, context, !options.device);
+    return new WebGpuRenderer(device, kernels, context, options);
   } catch (error) {
     if (!options.device) device.destroy();
     throw error;
@@ -41,6 +41,7 @@ class WebGpuRenderer implements Renderer {
 
   readonly #device: GPUDevice;
   readonly #ownsDevice: boolean;
+  readonly #watch: Watch;
   readonly #kernels: Kernels;
   readonly #context: GPUCanvasContext | null;
   readonly #memory: Memory;
@@ -48,9 +49,15 @@ class WebGpuRenderer implements Renderer {
   readonly #timestamps: GPUQuerySet | null;
   #last: { frame: Frame; passes: Passes } | null = null;
 
-  constructor(device: GPUDevice, kernels: Kernels, context: GPUCanvasContext | null, ownsDevice: boolean) {
+  constructor(
+    device: GPUDevice,
+    kernels: Kernels,
+    context: GPUCanvasContext | null,
+    options: RendererOptions,
+  ) {
     this.#device = device;
-    this.#ownsDevice = ownsDevice;
+    this.#ownsDevice = !options.device;
+    this.#watch = new Watch(device, options);
     this.#kernels = kernels;
     this.#context = context;
     this.#memory = new Memory(device);
@@ -71,6 +78,32 @@ class WebGpuRenderer implements Renderer {
   }
 
   draw(frame: Frame): Promise<FrameResult> {
+    return this.#watch.guard(() => this.#draw(frame));
+  }
+
+  readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
+    return this.#watch.guard(() => this.#readPixels());
+  }
+
+  readSightings(area: Rectangle): Promise<Sightings> {
+    return this.#watch.guard(() => this.#readSightings(area));
+  }
+
+  /** An empty error scope goes to the device and back, without using its queue. */
+  ping(): Promise<void> {
+    return this.#watch.guard(() => Promise.resolve());
+  }
+
+  dispose(): void {
+    this.#watch.stop();
+    this.#memory.dispose();
+    this.#timestamps?.destroy();
+    this.#context?.unconfigure();
+    this.#last = null;
+    if (this.#ownsDevice) this.#device.destroy();
+  }
+
+  #draw(frame: Frame): Promise<FrameResult> {
     this.#memory.uploadedBytes = 0;
     const passes = new Passes(this.#kernels, this.#memory, frame, this.#mirror.update(frame));
     const encoder = this.#device.createCommandEncoder();
@@ -99,7 +132,7 @@ class WebGpuRenderer implements Renderer {
     return result;
   }
 
-  async readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
+  async #readPixels(): Promise<Uint8ClampedArray<ArrayBuffer>> {
     const { frame, passes } = this.#drawn();
     const { width, height } = frame;
     const stride = strideOf(width);
@@ -119,7 +152,7 @@ class WebGpuRenderer implements Renderer {
     return new Uint8ClampedArray(colors.buffer);
   }
 
-  async readSightings({ x, y, width, height }: Rectangle): Promise<Sightings> {
+  async #readSightings({ x, y, width, height }: Rectangle): Promise<Sightings> {
     const { frame, passes } = this.#drawn();
     const rowBytes = width * PIXEL_BYTES;
     const copyRows = (encoder: GPUCommandEncoder, target: GPUBuffer) => {
@@ -137,14 +170,6 @@ class WebGpuRenderer implements Renderer {
     const ids = new Uint32Array(width * height).map((_, at) => pairs[2 * at + 1]);
     const depths = new Float32Array(ids.map((_, at) => ~pairs[2 * at]).buffer);
     return { ids, depths: depths.map((depth) => (Number.isNaN(depth) ? Infinity : depth)) };
-  }
-
-  dispose(): void {
-    this.#memory.dispose();
-    this.#timestamps?.destroy();
-    this.#context?.unconfigure();
-    this.#last = null;
-    if (this.#ownsDevice) this.#device.destroy();
   }
 
   #drawn(): { frame: Frame; passes: Passes } {

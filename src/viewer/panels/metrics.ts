@@ -29,5 +29,6 @@ export function mountMetrics(scene: Scene): void {
     shown = rows.join();
   });
   engine.on('frame', update);
+  engine.on('backendchange', update);
   scene.onChange(update);
 }
