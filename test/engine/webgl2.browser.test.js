@@ -175,6 +175,57 @@ test('frames are timed on the GPU where the browser has a timer', async () => {
   expect([gpuComputeMs, gpuRenderMs]).toEqual(hasTimer ? [timed, timed] : [null, null]);
 });
 
+describe('recovery', () => {
+  const lose = (gl) => gl.getExtension('WEBGL_lose_context').loseContext();
+
+  test('without a canvas takes a new context, and pending reads get their answers', async () => {
+    const [fenceSync] = spyOnGl('fenceSync');
+    const { engine } = await stage('webgl2', { ...scene, ...fixedBudget(1000) });
+    const errors = record(engine, 'error');
+    const picture = await settledPicture(engine);
+    const [x, y] = drawnPixels(picture)[100];
+    const { position } = await engine.pick(x + 0.5, y + 0.5);
+
+    const pending = [engine.readPixels(), engine.pick(x + 0.5, y + 0.5)];
+    lose(fenceSync.mock.contexts.at(-1));
+    expectPicture(await pending[0], picture, { agreement: 1 });
+    expect((await pending[1]).position).toEqual(position);
+    expect([engine.backend, errors]).toEqual(['webgl2', []]);
+  });
+
+  test("ends in DEVICE_LOST when a canvas's context never comes back", async () => {
+    const canvas = newCanvas();
+    const { engine } = await stage('webgl2', { ...scene, canvas });
+    const errors = record(engine, 'error');
+    await engine.settle();
+    lose(canvas.getContext('webgl2'));
+    const error = await expectError('DEVICE_LOST', () => engine.settle());
+    expect(error.message).toMatch(/not restored/);
+    expect(errors).toEqual([error]);
+  });
+
+  test('from a failed allocation lowers the budget, warns and draws again', async () => {
+    const canvas = newCanvas();
+    const { engine } = await stage('webgl2', { ...scene, canvas });
+    const warnings = record(engine, 'warning');
+    const { memoryBytes } = engine.policy;
+    // The first vertex buffer gets no storage, as when the driver has none to give.
+    const errors = [];
+    let failed = false;
+    interceptGl('bufferData', (real, args, gl) => {
+      if (failed) return real(...args);
+      failed = true;
+      errors.push(gl.OUT_OF_MEMORY);
+    });
+    interceptGl('getError', (real) => errors.pop() ?? real());
+
+    await engine.settle();
+    expectPicture(await screenshot(canvas), reference(scene));
+    expect(warnings[0].message).toMatch(/out of memory/);
+    expect(engine.policy.memoryBytes).toBeLessThan(memoryBytes);
+  });
+});
+
 test('20M points draw across pages, in at most 16 bytes each', { timeout: 600_000 }, async () => {
   // Twenty tiles of 14 × 12 pixels, each of a million points in its own colour. Only the tops are shown.
   const [tiles, each] = [20, 1_000_000];

@@ -6,8 +6,8 @@ import { ROW_WORDS } from './layout.js';
 export type Gl = WebGL2RenderingContext;
 type Canvas = NonNullable<RendererOptions['canvas']>;
 
-/** Browsers that restore a context at all try within a second or two. */
-const RESTORE_TIMEOUT_MS = 5000;
+/** For each of a recovery's attempts. A browser may never restore a context. */
+const RESTORE_TIMEOUT_MS = 3000;
 /** Layers are larger than the picture: by this much at the highest pixel ratio. */
 const MAX_PADDING = 1024;
 /** Chromium silently shrinks a drawing buffer of more pixels. */

@@ -139,7 +139,7 @@ class WebGl2Renderer implements Renderer {
 
   readonly #onLost = () => {
     this.#queue.close();
-    this.#options.onLost?.('The WebGL2 context was lost.');
+    this.#options.onLost?.('the browser took its WebGL2 context away');
   };
 
   #rasterize(passes: Passes, runs: Run[]): void {
