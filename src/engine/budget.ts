@@ -2,7 +2,7 @@
 
 import type { FrameResult } from '../backends/backend.js';
 import type { Policy } from './policy.js';
-import { TOGETHER_MS } from './queue.js';
+import { LEAST_PACE_MS, TOGETHER_MS } from './queue.js';
 
 /** A finished frame. */
 export interface Sample extends Omit<FrameResult, 'visiblePoints' | 'uploadedBytes'> {
@@ -10,6 +10,8 @@ export interface Sample extends Omit<FrameResult, 'visiblePoints' | 'uploadedByt
   startMs: number;
   /** When the engine heard that it was finished, which may be long after it was. */
   endMs: number;
+  /** The time between the display's refreshes, or 0 if it is not known. */
+  refreshMs: number;
 }
 
 /** Below this a picture says too little, however slow the machine. */
@@ -18,8 +20,8 @@ const LEAST_POINTS = 200_000;
 const [QUICK, SLOW] = [0.75, 1.15];
 /** Where even the fewest points miss the target, frames may take this many times as long as those do. */
 const OVER_FIXED = 1.5;
-/** If several times the fewest points take only this much longer, frames are waiting for a display. */
-const FLAT = 1.03;
+/** A frame within this share of the display's interval is taken to have waited for it. */
+const REFRESH_TOLERANCE = 0.05;
 /** The same work in under this share of the time means that the machine or the picture has changed. */
 const CHANGED = 0.7;
 /** Frames are judged in rounds, which end after `frames`, or after `leastFrames` that took `busyMs`. */
@@ -36,6 +38,7 @@ interface Measure {
   fixedMs: number;
   /** Whether the budget left points out. */
   limited: boolean;
+  timed: boolean;
 }
 
 const median = (values: number[]) => values.sort((a, b) => a - b)[values.length >> 1];
@@ -63,10 +66,18 @@ function measure(round: Sample[], busyMs: number): Measure {
         leastCostMs: timedMs || Math.min(endMs - startMs - waitMs, meanMs),
         fixedMs: gpuRenderMs ?? 0,
         limited: remainingPoints > 0,
+        timed: Boolean(timedMs),
       };
     },
   );
   return measures.reduce((best, next) => (next.leastCostMs < best.leastCostMs ? next : best));
+}
+
+/** Whether frames keep up with the display, and their cost may be only a wait for it or for a report. */
+function mayBeWaiting({ costMs, leastCostMs }: Measure, refreshMs: number): boolean {
+  const isHeld = leastCostMs < costMs;
+  const excess = costMs / Math.max(refreshMs, isHeld ? LEAST_PACE_MS : 0) - 1;
+  return excess < REFRESH_TOLERANCE && (isHeld || excess > -REFRESH_TOLERANCE);
 }
 
 export class AdaptiveBudget {
@@ -80,8 +91,6 @@ export class AdaptiveBudget {
 
   /** What a frame of the fewest points took, if that was too long: a cost that no budget can remove. */
   #fixedMs = 0;
-  /** Whether that cost is a wait, which points can fill for nothing. */
-  #waits = false;
   /** What the present budget cost when it was first measured. */
   #firstCostMs = 0;
   #slowRounds = 0;
@@ -101,31 +110,34 @@ export class AdaptiveBudget {
     this.#busyMs += busyMs;
     const frames = this.#round.push(sample);
     if (frames < (this.#busyMs < ROUND.busyMs ? ROUND.frames : ROUND.leastFrames)) return;
-    this.#judge(measure(this.#round, this.#busyMs));
+    this.#judge(measure(this.#round, this.#busyMs), sample.refreshMs);
     this.#round = [];
     this.#busyMs = 0;
   }
 
-  #judge(measured: Measure): void {
-    this.#learn(measured);
-    const { points, costMs, leastCostMs, fixedMs, limited } = measured;
-    const baseMs = this.#waits ? 0 : Math.max(fixedMs, this.#fixedMs);
-    const allowedMs = Math.max(this.#targetMs, this.#waits ? this.#fixedMs / FLAT : OVER_FIXED * baseMs);
+  #judge(measured: Measure, refreshMs: number): void {
+    const { points, costMs, leastCostMs, fixedMs, limited, timed } = measured;
+    // Without timestamps, the work in a frame may be hidden in its wait for the display.
+    const targetMs = timed ? this.#targetMs : Math.max(this.#targetMs, QUICK * refreshMs);
+    const mayWait = !timed && mayBeWaiting(measured, refreshMs);
+    this.#learn(measured, !mayWait && leastCostMs > SLOW * targetMs);
+
+    const baseMs = Math.max(fixedMs, this.#fixedMs);
+    const allowedMs = Math.max(targetMs, OVER_FIXED * baseMs);
     const scale = (allowedMs - baseMs) / Math.max(costMs - baseMs, 0);
-    this.#slowRounds = leastCostMs > SLOW * allowedMs ? this.#slowRounds + 1 : 0;
+    this.#slowRounds = !mayWait && leastCostMs > SLOW * allowedMs ? this.#slowRounds + 1 : 0;
     if (this.#slowRounds > 0) this.#lower(points, scale);
-    else if (limited && this.#waits && costMs < FLAT * this.#fixedMs) this.#raise(2);
     else if (limited && costMs < QUICK * allowedMs) this.#raise(scale);
+    else if (limited && mayWait) this.#raise(1 / QUICK);
   }
 
-  #learn({ points, costMs, leastCostMs, limited }: Measure): void {
+  #learn({ costMs, leastCostMs, limited }: Measure, missesTarget: boolean): void {
     if (limited) this.#firstCostMs ||= leastCostMs;
     if (costMs < CHANGED * Math.max(this.#fixedMs, limited ? this.#firstCostMs : 0)) this.#forget();
-    if (this.points <= LEAST_POINTS && leastCostMs > SLOW * this.#targetMs) {
+    if (this.points <= LEAST_POINTS && missesTarget) {
       this.#forget();
       this.#fixedMs = costMs;
     }
-    this.#waits ||= points > 7 * LEAST_POINTS && costMs < FLAT * this.#fixedMs;
     if (--this.#tooSlow.roundsLeft < 0) this.#tooSlow.points = Infinity;
   }
 
@@ -148,7 +160,6 @@ export class AdaptiveBudget {
 
   #forget(): void {
     this.#fixedMs = this.#firstCostMs = this.#tooSlow.roundsLeft = 0;
-    this.#waits = false;
     this.#patience = PATIENCE.first;
   }
 }

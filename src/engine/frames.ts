@@ -62,6 +62,8 @@ const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 export class Frames {
   readonly metrics = emptyMetrics();
   last: Drawn | null = null;
+  /** The time between the display's refreshes, once the loop has seen it. */
+  refreshMs = 0;
 
   readonly #stage: Stage;
   readonly #queue = new FrameQueue();
@@ -168,7 +170,13 @@ export class Frames {
     this.#stage.checkAlive();
     this.#result = { ...result, totalPoints };
     if (isTelling && !isHidden())
-      this.#budget.observe({ ...result, budget, startMs, endMs: performance.now() });
+      this.#budget.observe({
+        ...result,
+        budget,
+        startMs,
+        endMs: performance.now(),
+        refreshMs: this.refreshMs,
+      });
     this.#report(this.#result, budget, startMs, cpuTimeMs);
   }
 

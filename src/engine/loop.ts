@@ -2,13 +2,15 @@ import type { Frames } from './frames.js';
 
 /** A frame's callback may come this much early and still count as on time. */
 const JITTER_MS = 2;
+/** No display is slower than 30 Hz: a longer gap is a busy or hidden page. */
+const SLOWEST_REFRESH_MS = 34;
 
-function onNextFrame(callback: () => void): () => void {
+function onNextFrame(callback: (timeMs: number) => void): () => void {
   if (typeof requestAnimationFrame === 'function') {
     const request = requestAnimationFrame(callback);
     return () => cancelAnimationFrame(request);
   }
-  const timer = setTimeout(callback, 16);
+  const timer = setTimeout(() => callback(performance.now()), 16);
   return () => clearTimeout(timer);
 }
 
@@ -19,6 +21,7 @@ export class Loop {
   readonly #fail: (error: unknown) => void;
   #cancel: (() => void) | null = null;
   #lastStartMs = -Infinity;
+  #lastTick = { timeMs: -Infinity, idle: true };
 
   constructor(frames: Frames, minIntervalMs: () => number, fail: (error: unknown) => void) {
     this.#frames = frames;
@@ -31,7 +34,7 @@ export class Loop {
   }
 
   start(): void {
-    this.#cancel ??= onNextFrame(() => this.#tick());
+    this.#cancel ??= onNextFrame((timeMs) => this.#tick(timeMs));
   }
 
   stop(): void {
@@ -39,8 +42,18 @@ export class Loop {
     this.#cancel = null;
   }
 
-  #tick(): void {
-    this.#cancel = onNextFrame(() => this.#tick());
+  /** Drawing can delay a refresh, so only a gap with nothing to draw may show the display to be slower. */
+  #timeDisplay(timeMs: number): void {
+    const frames = this.#frames;
+    const gapMs = timeMs - this.#lastTick.timeMs;
+    const isTelling = this.#lastTick.idle || frames.refreshMs === 0 || gapMs < frames.refreshMs;
+    if (isTelling && gapMs > 0 && gapMs < SLOWEST_REFRESH_MS) frames.refreshMs = gapMs;
+    this.#lastTick = { timeMs, idle: frames.complete };
+  }
+
+  #tick(timeMs: number): void {
+    this.#cancel = onNextFrame((timeMs) => this.#tick(timeMs));
+    this.#timeDisplay(timeMs);
     const nowMs = performance.now();
     const dueMs = this.#lastStartMs + this.#minIntervalMs();
     if (nowMs < dueMs - JITTER_MS || !this.#frames.wantsFrame(nowMs)) return;

@@ -5,7 +5,7 @@ export const TOGETHER_MS = 1.5;
 /** How many reports later that is forgotten. */
 const REMEMBERED_REPORTS = 4;
 /** Where reports are late and nothing is timed, frames are this far apart, and further while work piles up. */
-const LEAST_PACE_MS = 13;
+export const LEAST_PACE_MS = 13;
 /** How much unfinished work the GPU may have when it is given more. */
 const BACKLOG_MS = 8;
 

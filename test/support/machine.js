@@ -40,6 +40,7 @@ export function simulate({
       remainingPoints: scenePoints - renderedPoints,
       gpuComputeMs: timestamps ? computeMs : null,
       gpuRenderMs: timestamps ? renderMs : null,
+      refreshMs: 1000 / hertz,
       startMs: nowMs,
       endMs: Math.max(report(freeMs), frames.at(-1)?.endMs ?? 0),
       workMs: computeMs + renderMs,
