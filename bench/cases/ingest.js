@@ -6,7 +6,7 @@ const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
 const NOTE =
   'Pushes of 100,000 scattered points with an intensity, into a ring of the size shown and one a tenth as large. ' +
   'The time runs until the points are stored and uploaded. Both rings are full, but for drop-newest, which is ' +
-  'timed while it fills. three.js only copies and uploads, and has no eviction policy to choose.';
+  'timed while it fills. three.js goes once round the small ring; it only copies and uploads, and has no policy.';
 
 async function run({ browser, points, ...settings }) {
   const { small, large, three } = await browser.run('ingest.js', {
@@ -20,7 +20,7 @@ async function run({ browser, points, ...settings }) {
     figures: {
       smallRate: rateOf(small),
       largeRate: rateOf(large),
-      threeRate: rateOf(three),
+      threeRate: rateOf(three) / 10,
       costRatio: rateOf(small) / rateOf(large),
       longestTaskMs: Math.max(small.longestTaskMs, large.longestTaskMs),
       adapters: { Pointloom: large.adapter, [three.name]: three.adapter },
@@ -38,7 +38,7 @@ export default ['drop-oldest', 'drop-newest', 'drop-least-important'].map((overf
   title: 'Sustained ingest, in millions of points a second; medians',
   note: NOTE,
   points: 10_000_000,
-  frames: 5,
+  frames: 3,
   columns: {
     'Small ring': ({ smallRate }) => millions(smallRate),
     'Large ring': ({ largeRate }) => millions(largeRate),

@@ -24,7 +24,7 @@ export default drawing.BACKENDS.map((backend) => ({
   name: `moving-${backend}`,
   title: `A moving view, with a budget of an eighth of the points; three.js draws them all: ${drawing.SCENE_TITLE}`,
   points: 8_000_000,
-  frames: 9,
+  frames: 5,
   columns: {
     ...drawing.TIME_COLUMNS,
     'Points drawn': ({ mostRendered }) => mostRendered.toLocaleString('en-US'),

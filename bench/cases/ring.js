@@ -26,7 +26,7 @@ export default drawing.BACKENDS.map((backend) => ({
   name: `ring-${backend}`,
   title: `A full ring that takes a twentieth anew and is drawn whole, each frame: ${drawing.SCENE_TITLE}`,
   points: 2_000_000,
-  frames: 15,
+  frames: 9,
   columns: {
     ...drawing.TIME_COLUMNS,
     'Bytes sent a new point': ({ uploadedBytesPerNewPoint }) => uploadedBytesPerNewPoint.toFixed(1),

@@ -70,14 +70,15 @@ export default async function ingest(settings) {
     origin,
     attributes: { intensity },
   }));
-  const small = await ringSide(pushes, ringPoints / 10, settings);
+  const smallPoints = ringPoints / 10;
+  const small = await ringSide(pushes, smallPoints, settings);
   const large = await ringSide(pushes, ringPoints, settings);
 
-  const ring = { positions: new Float32Array(3 * ringPoints), colors: new Uint8Array(3 * ringPoints) };
+  const ring = { positions: new Float32Array(3 * smallPoints), colors: new Uint8Array(3 * smallPoints) };
   const three = threeSide({ ...town, ...ring }, { ...PICTURE, drawOnly: POINT_BUDGET });
   const copying = {
     draw() {
-      for (let sent = 0; sent < ringPoints / pushPoints; sent++) {
+      for (let sent = 0; sent < smallPoints / pushPoints; sent++) {
         three.push(slices[sent % slices.length]);
         if (sent % PUSHES_IN_FLIGHT === 0) three.draw();
       }
