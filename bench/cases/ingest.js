@@ -6,7 +6,7 @@ const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
 const NOTE =
   'Pushes of 100,000 scattered points with an intensity, into a ring of the size shown and one a tenth as large. ' +
   'The time runs until the points are stored and uploaded. Both rings are full, but for drop-newest, which is ' +
-  'timed while it fills. three.js goes once round the small ring; it only copies and uploads, and has no policy.';
+  'timed while it fills. Importance halves with each ringful. three.js goes once round the small ring; it only copies and uploads, and has no policy.';
 
 async function run({ browser, points, ...settings }) {
   const { small, large, three } = await browser.run('ingest.js', {

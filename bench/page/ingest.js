@@ -14,8 +14,23 @@ const POINT_BUDGET = 10_000;
 async function ringSide(pushes, maxPoints, { overflow, ringPoints }) {
   const { width, height, background } = PICTURE;
   const constraints = { pointBudget: POINT_BUDGET };
-  const engine = await createEngine({ width, height, background, edl: false, mode: 'custom', constraints });
-  const stream = engine.createStream({ maxPoints, overflow, style: { colorBy: 'intensity' } });
+  // The clock counts points, so that both rings are in the same steady state, whatever their size.
+  let clockMs = 0;
+  const engine = await createEngine({
+    clock: () => clockMs,
+    width,
+    height,
+    background,
+    edl: false,
+    mode: 'custom',
+    constraints,
+  });
+  const stream = engine.createStream({
+    maxPoints,
+    overflow,
+    ...(overflow === 'drop-least-important' && { importance: 'intensity', halfLifeMs: maxPoints }),
+    style: { colorBy: 'intensity' },
+  });
   const pushPoints = pushes[0].positions.length / 3;
   const side = { adapter: describeAdapter(engine), longestTaskMs: 0, skippedPushes: 0 };
   let sent = 0;
@@ -32,6 +47,7 @@ async function ringSide(pushes, maxPoints, { overflow, ringPoints }) {
       }
       const queuedBefore = stream.stats.queuedPoints;
       const { droppedPoints } = stream.stats;
+      clockMs += pushPoints;
       stream.push(pushes[sent % pushes.length]);
       // A push that is dropped from the queue costs nothing, and would flatter the rate.
       const { stats } = stream;

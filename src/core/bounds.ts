@@ -19,6 +19,10 @@ export function unionBounds(a: Bounds | null, b: Bounds | null): Bounds | null {
   };
 }
 
+export function encloses(outer: Bounds, inner: Bounds): boolean {
+  return outer.min.every((min, axis) => min <= inner.min[axis] && inner.max[axis] <= outer.max[axis]);
+}
+
 export function centreOf({ min, max }: Bounds): Vec3 {
   return mapVec3((axis) => (min[axis] + max[axis]) / 2);
 }

@@ -86,13 +86,38 @@ export function sliceChunk(chunk: PointChunk, start = 0, end = countOf(chunk)): 
   });
 }
 
+/** The same bytes as one of four array types: a loop that meets more than that runs several times slower. */
+function bitsOf({ buffer, byteOffset, length, BYTES_PER_ELEMENT: bytes }: NumericArray): NumericArray {
+  const Bits = bytes === 1 ? Uint8Array : bytes === 2 ? Uint16Array : bytes === 4 ? Int32Array : Float64Array;
+  return new Bits(buffer as ArrayBuffer, byteOffset, length);
+}
+
+/** Fills `target` with the values of the points at `indices`. */
+export function copyPoints<T extends NumericArray>(
+  source: T,
+  target: T,
+  indices: Uint32Array,
+  width: 1 | 3,
+): void {
+  const from = bitsOf(source);
+  const to = bitsOf(target);
+  if (width === 1) {
+    for (let i = 0; i < indices.length; i++) to[i] = from[indices[i]];
+    return;
+  }
+  for (let i = 0; i < indices.length; i++) {
+    const at = 3 * indices[i];
+    to[3 * i] = from[at];
+    to[3 * i + 1] = from[at + 1];
+    to[3 * i + 2] = from[at + 2];
+  }
+}
+
 /** A copy of the points at `indices`, in that order. */
 export function takePoints(chunk: PointChunk, indices: Uint32Array): PointChunk {
   return mapColumns(chunk, (column, width) => {
     const taken = allocateLike(column, indices.length * width);
-    for (let i = 0; i < indices.length; i++) {
-      for (let k = 0; k < width; k++) taken[i * width + k] = column[indices[i] * width + k];
-    }
+    copyPoints(column, taken, indices, width);
     return taken;
   });
 }

@@ -16,7 +16,7 @@ export interface Block {
   times: TimeRange;
   /** That of the points' mean weight: see weights.ts. */
   score: number;
-  /** Each point's, where eviction goes by them. */
+  /** Each point's, where eviction goes by them; NaN once it is evicted. */
   scores: Float64Array | null;
 }
 

@@ -15,8 +15,10 @@ export interface Mask {
   hiddenCount: number;
 }
 
-const wordOf = (index: number) => ((index / STRIP_POINTS) | 0) * STRIP_THREADS + (index % STRIP_THREADS);
-const bitOf = (index: number) => 1 << ((index % STRIP_POINTS) / STRIP_THREADS);
+const STRIP_BITS = Math.log2(STRIP_POINTS) | 0;
+const THREAD_BITS = Math.log2(STRIP_THREADS) | 0;
+const wordOf = (index: number) => (index >> STRIP_BITS) * STRIP_THREADS + (index & (STRIP_THREADS - 1));
+const bitOf = (index: number) => 1 << ((index >> THREAD_BITS) & 31);
 
 export function emptyMask({ points }: Block): Mask {
   return { words: new Int32Array(roundToStrips(countOf(points)) / 32), hiddenCount: 0 };

@@ -1,7 +1,14 @@
 // Turns a chunk of finite points into blocks.
 
 import { boundsOfPositions, mapVec3, type Bounds, type Vec3 } from '../core/bounds.js';
-import { columnsOf, countOf, type NumericArray, type PointChunk, mapColumns } from '../core/chunk.js';
+import {
+  columnsOf,
+  copyPoints,
+  countOf,
+  type PointChunk,
+  mapColumns,
+  type NumericArray,
+} from '../core/chunk.js';
 import { CELL_MAX } from '../core/layout.js';
 import type { Block } from './block.js';
 import { evenOrder, weightedOrder } from './order.js';
@@ -41,25 +48,6 @@ function spacingOf(positions: PointChunk['positions'], run: Uint32Array, [sx, sy
   return Math.sqrt(gaps.sort((a, b) => a - b)[gaps.length >> 1] ?? 0);
 }
 
-/** The same bytes as one of four array types: a loop that meets more than that runs several times slower. */
-function bitsOf({ buffer, byteOffset, length, BYTES_PER_ELEMENT: bytes }: NumericArray): NumericArray {
-  const Bits = bytes === 1 ? Uint8Array : bytes === 2 ? Uint16Array : bytes === 4 ? Int32Array : Float64Array;
-  return new Bits(buffer as ArrayBuffer, byteOffset, length);
-}
-
-function copyPoints(from: NumericArray, to: NumericArray, order: Uint32Array, width: 1 | 3): void {
-  if (width === 1) {
-    for (let i = 0; i < order.length; i++) to[i] = from[order[i]];
-    return;
-  }
-  for (let i = 0; i < order.length; i++) {
-    const at = 3 * order[i];
-    to[3 * i] = from[at];
-    to[3 * i + 1] = from[at + 1];
-    to[3 * i + 2] = from[at + 2];
-  }
-}
-
 type ArrayType<T> = new (buffer: ArrayBuffer, offset: number, length: number) => T;
 
 function quantize(positions: PointChunk['positions'], { min, max }: Bounds, cells: Uint32Array): void {
@@ -92,7 +80,7 @@ function buildBlock(chunk: PointChunk, run: Uint32Array, options: PackOptions): 
     const types = globalThis as unknown as Record<string, ArrayType<typeof column>>;
     const gathered = new types[column[Symbol.toStringTag]](buffer, offset, run.length * width);
     offset += padded(column);
-    copyPoints(bitsOf(column), bitsOf(gathered), order, width);
+    copyPoints(column, gathered, order, width);
     return gathered;
   });
 

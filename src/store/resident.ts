@@ -42,13 +42,12 @@ export class Resident {
     return this.liveCount === countOf(this.block.points);
   }
 
-  /** The box around the live points. */
+  /** A box around the live points. Single evictions leave it as it was: measuring anew would cost more than they do. */
   get bounds(): Bounds {
-    if (this.isWhole) return this.block.bounds;
+    if (this.isWhole || this.evicted) return this.block.bounds;
     const { positions, origin } = this.block.points;
     return (this.#bounds ??=
-      boundsOfPositions(takePoints({ positions }, this.liveIndices()).positions, origin) ??
-      this.block.bounds);
+      boundsOfPositions(positions.subarray(0, 3 * this.count), origin) ?? this.block.bounds);
   }
 
   /** That of the live points. */
@@ -65,7 +64,12 @@ export class Resident {
   liveIndices(): Uint32Array {
     if (!this.evicted) return firstIndices(this.count);
     const indices = new Uint32Array(this.liveCount);
-    for (let i = 0, found = 0; i < this.count; i++) if (this.isLive(i)) indices[found++] = i;
+    const { words } = this.evicted;
+    // With no branch, since which points are live is as good as random.
+    for (let i = 0, found = 0; found < indices.length; i++) {
+      indices[found] = i;
+      found += Number(!isHidden(words, i));
+    }
     return indices;
   }
 

@@ -1,4 +1,4 @@
-import { boundsOfPositions, unionBounds, type Bounds } from '../core/bounds.js';
+import { encloses, unionBounds, type Bounds } from '../core/bounds.js';
 import type { PointChunk } from '../core/chunk.js';
 import type { PointFilter, StyleColumn } from '../core/columns.js';
 import { expiredIn } from './ages.js';
@@ -61,16 +61,11 @@ export class Shelf {
 
   get bounds(): Bounds | null {
     if (this.#bounds === undefined) {
-      const corners = new Float64Array(6 * this.residents.size);
-      let at = 0;
+      let box: Bounds | null = null;
       for (const { bounds } of this.residents) {
-        for (let axis = 0; axis < 3; axis++) {
-          corners[at + axis] = bounds.min[axis];
-          corners[at + 3 + axis] = bounds.max[axis];
-        }
-        at += 6;
+        if (!box || !encloses(box, bounds)) box = unionBounds(box, bounds);
       }
-      this.#bounds = boundsOfPositions(corners);
+      this.#bounds = box;
     }
     return this.#bounds;
   }
@@ -101,11 +96,11 @@ export class Shelf {
   }
 
   /** Drops single points, each of which must be live. */
-  evict(resident: Resident, indices: readonly number[]): void {
+  evict(resident: Resident, indices: Uint16Array): void {
     if (indices.length === resident.liveCount) return this.remove(resident);
     if (indices.length === 0) return;
     resident.evicted ??= emptyMask(resident.block);
-    for (const index of indices) hide(resident.evicted, index);
+    for (let i = 0; i < indices.length; i++) hide(resident.evicted, indices[i]);
     this.#lose(resident, indices.length);
   }
 

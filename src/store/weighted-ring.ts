@@ -1,5 +1,5 @@
 import { BLOCK_POINTS } from '../core/layout.js';
-import { partOf, type Block } from './block.js';
+import { partOf } from './block.js';
 import { concatByShape } from './concat.js';
 import type { Resident } from './resident.js';
 import { Ring } from './ring.js';
@@ -13,50 +13,63 @@ export const LEAST_LIVE_SHARE = 0.6;
 /** Fewer live points than this are packed anew together with others. */
 const WORTH_A_BLOCK = BLOCK_POINTS / 8;
 
-const leastScores = new WeakMap<Block, number>();
+/** A sweep looks at this many points for each that comes, which ends it before the ring is full again. */
+const SWEEP_PACE = 16;
+const LEAST_SWEEP_STEP = 1 << 20;
 
-function leastScoreOf(block: Block): number {
-  let least = leastScores.get(block);
-  if (least === undefined) {
-    const scores = block.scores ?? [];
-    least = Infinity;
-    for (let i = 0; i < scores.length; i++) if (scores[i] < least) least = scores[i];
-    leastScores.set(block, least);
-  }
-  return least;
-}
+/** The least score of a block's live points, once a sweep has seen them. */
+const leastScores = new WeakMap<Resident, number>();
+const chosen = new Uint16Array(BLOCK_POINTS);
 
 /** Drops the single points with the lowest scores; of equal ones, the oldest. */
 export class WeightedRing extends Ring {
   /** Blocks that are waiting to be rebuilt. */
   readonly #sparse = new Set<Resident>();
 
+  /** Yields how many points it has looked at. A large ring is swept over several pushes, so that none takes long. */
+  #sweep: Generator<number> | null = null;
+
   override clear(): void {
     super.clear();
     this.#sparse.clear();
+    this.#sweep = null;
   }
 
   protected added(): void {}
 
   protected evict(effort: number): void {
-    while (this.shelf.pointCount > this.capacity) this.#sweep();
+    let allowance = Math.max(LEAST_SWEEP_STEP, SWEEP_PACE * effort);
+    while (this.shelf.pointCount > this.capacity || (this.#sweep && allowance > 0)) {
+      const step = (this.#sweep ??= this.#sweeping()).next();
+      if (step.done) this.#sweep = null;
+      else allowance -= step.value;
+    }
     this.#rebuild(2 * effort + BLOCK_POINTS);
   }
 
-  #sweep(): void {
-    const { shelf } = this;
-    const aim = Math.ceil(this.capacity * FILL_AFTER_SWEEP);
-    const excess = shelf.pointCount - aim;
-    const threshold = this.#thresholdFor(excess);
-    const residents = [...shelf.residents].filter(({ block }) => leastScoreOf(block) <= threshold);
+  get #excess(): number {
+    return this.shelf.pointCount - Math.ceil(this.capacity * FILL_AFTER_SWEEP);
+  }
+
+  *#sweeping(): Generator<number> {
+    const wanted = this.#excess;
+    const threshold = this.#thresholdFor(wanted);
+    const leastOf = (resident: Resident) => leastScores.get(resident) ?? -Infinity;
+    const residents = [...this.shelf.residents].filter((resident) => leastOf(resident) <= threshold);
     this.open = null;
 
+    let left = wanted;
     for (const resident of residents) {
-      if (leastScoreOf(resident.block) < threshold) this.#evictFrom(resident, threshold, false, aim);
+      if (leastOf(resident) === threshold) continue;
+      left -= this.#evictFrom(resident, threshold, false, left);
+      yield resident.count;
     }
-    if (shelf.pointCount <= this.capacity && shelf.pointCount - aim < excess / 2) return;
-    residents.sort((a, b) => a.block.times.max - b.block.times.max);
-    for (const resident of residents) this.#evictFrom(resident, threshold, true, aim);
+    if (left < wanted / 2) return;
+    for (const resident of residents.sort((a, b) => a.block.times.max - b.block.times.max)) {
+      if (left === 0 || leastOf(resident) > threshold) continue;
+      left -= this.#evictFrom(resident, threshold, true, left);
+      yield resident.count;
+    }
   }
 
   /** A score with no more than `count` live points below it, judged from a sample and erring low. */
@@ -69,19 +82,27 @@ export class WeightedRing extends Ring {
     return new Float64Array(sample).sort()[Math.max(0, Math.round((share - margin) * sample.length) - 1)];
   }
 
-  /** Goes from the block's end, so that what is left of equal points is an even sample. */
-  #evictFrom(resident: Resident, threshold: number, orEqual: boolean, aim: number): void {
+  /** Goes from the block's end, so that what is left of equal points is an even sample. Returns how many left. */
+  #evictFrom(resident: Resident, threshold: number, orEqual: boolean, wanted: number): number {
     const { shelf } = this;
-    if (shelf.pointCount <= aim || !shelf.residents.has(resident)) return;
-    const scores = resident.block.scores ?? [];
-    const indices: number[] = [];
-    const most = shelf.pointCount - aim;
-    for (let i = scores.length - 1; i >= 0 && indices.length < most; i--) {
-      if ((orEqual ? scores[i] <= threshold : scores[i] < threshold) && resident.isLive(i)) indices.push(i);
+    const { scores } = resident.block;
+    const most = Math.min(wanted, this.#excess);
+    if (most <= 0 || !scores || !shelf.residents.has(resident)) return 0;
+    let count = 0;
+    let least = Infinity;
+    for (let i = scores.length - 1; i >= 0; i--) {
+      const score = scores[i];
+      if ((score < threshold || (orEqual && score === threshold)) && count < most) {
+        chosen[count++] = i;
+        // No comparison with NaN holds, so later sweeps pass this point by.
+        scores[i] = NaN;
+      } else if (score < least) least = score;
     }
-    shelf.evict(resident, indices);
+    leastScores.set(resident, least);
+    shelf.evict(resident, chosen.subarray(0, count));
     if (!shelf.residents.has(resident)) this.#sparse.delete(resident);
     else if (resident.liveCount < LEAST_LIVE_SHARE * resident.count) this.#sparse.add(resident);
+    return count;
   }
 
   /** Frees the memory of evicted points, a little at a time. */
