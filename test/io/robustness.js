@@ -42,8 +42,10 @@ export async function expectDamageHandled(bytes, options, numRuns = 150) {
   );
   const property = fc.asyncProperty(damaged, async (file) => {
     const outcome = await read(file, options).catch((error) => error);
-    if (!(outcome instanceof Error))
-      return expect(outcome.column('positions').every(Number.isFinite)).toBe(true);
+    if (!(outcome instanceof Error)) {
+      expect(outcome.column('positions').every(Number.isFinite)).toBe(true);
+      return;
+    }
     expect(outcome.name).toBe('PointloomError');
     // A slip in a parser is wrapped too, and would tell the user nothing.
     expect(outcome.cause instanceof TypeError || outcome.cause instanceof RangeError, outcome.message).toBe(
