@@ -1,7 +1,8 @@
 // The ways in which files reach the viewer.
 
+import { dropZone } from '../controls/index.js';
 import { byId } from './dom.js';
-import { clearMessages } from './messages.js';
+import { clearMessages, showError } from './messages.js';
 import type { Scene } from './scene.js';
 
 /** The URLs in the address, or else those that `pointloom view` was given. */
@@ -13,7 +14,7 @@ export async function initialUrls(query: URLSearchParams): Promise<string[]> {
 }
 
 export function mountFileInputs(scene: Scene): void {
-  function open(files: FileList | null | undefined, mode: 'replace' | 'add'): void {
+  function open(files: FileList | File[] | null, mode: 'replace' | 'add'): void {
     if (!files?.length) return;
     clearMessages();
     scene.open(Array.from(files), mode);
@@ -33,18 +34,9 @@ export function mountFileInputs(scene: Scene): void {
     chooser.value = '';
   };
 
-  const overlay = byId('drop');
-  addEventListener('dragover', (event) => {
-    if (!event.dataTransfer?.types.includes('Files')) return;
-    event.preventDefault();
-    overlay.hidden = false;
-  });
-  addEventListener('dragleave', ({ relatedTarget }) => {
-    if (!relatedTarget) overlay.hidden = true;
-  });
-  addEventListener('drop', (event) => {
-    event.preventDefault();
-    overlay.hidden = true;
-    open(event.dataTransfer?.files, event.shiftKey ? 'add' : 'replace');
+  dropZone(window, {
+    onFiles: (files, { shiftKey }) => open(files, shiftKey ? 'add' : 'replace'),
+    onHover: (isOver) => (byId('drop').hidden = !isOver),
+    onError: showError,
   });
 }
