@@ -1,5 +1,6 @@
 import { checkNumber, checkObject, invalid } from '../core/check.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
+import { unwrapped } from './bytes/gzip.js';
 import { prepareSource, type SourceOpener } from './bytes/index.js';
 import type { Dataset, OpenOptions, Source } from './dataset.js';
 import { CombinedDataset, checkCallbacks } from './combined.js';
@@ -32,8 +33,9 @@ async function openPart(
   options: OpenOptions,
 ): Promise<Part> {
   throwIfAborted(options.signal);
-  const bytes = await opener(options);
+  let bytes = await opener(options);
   try {
+    bytes = await unwrapped(bytes, options.signal);
     const format = await recognise(bytes, chosen, options.signal);
     return await untilAborted(Part.open(bytes, format, options), options.signal);
   } catch (error) {

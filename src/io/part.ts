@@ -69,12 +69,12 @@ export class Part {
   }
 
   get totalBytes(): number | null {
-    return this.#bytes.size;
+    return (this.#bytes.stored ?? this.#bytes).size;
   }
 
   /** Since the latest read began. */
   get readBytes(): number {
-    return Math.min(this.#meter.readBytes, this.totalBytes ?? Infinity);
+    return Math.min((this.#bytes.stored ?? this.#meter).readBytes, this.totalBytes ?? Infinity);
   }
 
   /** `bounds` lets a format with an index skip points; it may return others too. */

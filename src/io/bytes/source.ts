@@ -25,6 +25,8 @@ export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** A byte source as its owner sees it. */
 export interface OwnedSource extends ByteSource {
+  /** The file itself, where these bytes are inflated from it. Progress is measured on that. */
+  readonly stored?: { readonly size: number | null; readonly readBytes: number };
   /** Gives up a handle or a connection that can be had again at the next read. */
   rest(): Promise<void>;
   close(): Promise<void>;

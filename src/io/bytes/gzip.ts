@@ -1,0 +1,88 @@
+import { PointloomError, toPointloomError } from '../../core/errors.js';
+import { SequentialSource } from './sequential.js';
+import type { OwnedSource } from './source.js';
+
+/** Point clouds shrink about tenfold at best, so a file that inflates far more is something else. */
+const MAX_RATIO = 500;
+const ALWAYS_ALLOWED_BYTES = 256 << 20;
+/** A browser inflates each piece whole, and deflate can make it a thousand times as long. */
+const PIECE_BYTES = 1 << 16;
+
+/** Counts the bytes of the file that it has taken in `stored`. */
+function inflate(file: OwnedSource, stored: { readBytes: number }): ReadableStream<Uint8Array> {
+  const pieces = file.stream({ pieceBytes: PIECE_BYTES })[Symbol.asyncIterator]();
+  const inflater = new DecompressionStream('gzip');
+  const reader = inflater.readable.getReader();
+  const writer = inflater.writable.getWriter();
+  let feeding: Promise<undefined> | null = null;
+  let fedAll = false;
+  let inflatedBytes = 0;
+  stored.readBytes = 0;
+
+  async function feed(): Promise<undefined> {
+    const next = await pieces.next();
+    fedAll = next.done === true;
+    if (!next.done) stored.readBytes += next.value.length;
+    await (next.done ? writer.close() : writer.write(next.value));
+    feeding = null;
+  }
+
+  /** Feeds only while a read waits, so memory is bounded however much the platform's streams would buffer. */
+  async function read(): Promise<ReadableStreamReadResult<Uint8Array>> {
+    const reading = reader.read();
+    const ready = await Promise.race([reading, Promise.resolve().then()]);
+    if (ready) return ready;
+    while (!fedAll) {
+      const result = await Promise.race([reading, (feeding ??= feed())]);
+      if (result) return result;
+    }
+    return reading;
+  }
+
+  async function end(): Promise<void> {
+    await Promise.allSettled([reader.cancel(), pieces.return?.()]);
+  }
+
+  return new ReadableStream({
+    async pull(controller) {
+      const { done, value } = await read().catch((error: unknown) => {
+        void end();
+        const fault = `The gzip data of ${file.name} is damaged, cut short or in several parts. Copy it again, or unpack it first`;
+        throw toPointloomError(error, 'MALFORMED_FILE', fault);
+      });
+      if (done) return controller.close();
+      inflatedBytes += value.length;
+      if (inflatedBytes > Math.max(ALWAYS_ALLOWED_BYTES, MAX_RATIO * stored.readBytes)) {
+        void end();
+        const message = `${file.name} inflates to over ${MAX_RATIO} times its size, which is the limit. If it is a point cloud, unpack it first.`;
+        throw new PointloomError('LIMIT_EXCEEDED', message);
+      }
+      controller.enqueue(value);
+    },
+    cancel: end,
+  });
+}
+
+/** What is inside the file if it is gzip, under the name without `.gz`. Otherwise the file itself. */
+export async function unwrapped(file: OwnedSource, signal?: AbortSignal): Promise<OwnedSource> {
+  const [first, second, method] = await file.read(0, 3, signal);
+  if (first !== 0x1f || second !== 0x8b || method !== 8) return file;
+  const stored = {
+    readBytes: 0,
+    get size() {
+      return file.size;
+    },
+  };
+  const inside = new SequentialSource({
+    name: file.name.replace(/\.gz(ip)?$/i, ''),
+    stream: inflate(file, stored),
+    restart: () => Promise.resolve(inflate(file, stored)),
+  });
+  const [rest, close] = [inside.rest.bind(inside), inside.close.bind(inside)];
+  return Object.assign(inside, {
+    stored,
+    // A stream could not start again.
+    rest: () => (file.seekable ? rest().then(() => file.rest()) : Promise.resolve()),
+    close: () => close().then(() => file.close()),
+  });
+}
