@@ -28,7 +28,7 @@ function importRule(folder) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'bench/results'] },
+  { ignores: ['test/.examples', 'dist', 'bench/results'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
   { files: ['**/*.ts'], extends: [typescript.configs.recommended] },
