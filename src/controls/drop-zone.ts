@@ -5,11 +5,11 @@ import type { Controls } from './orbit.js';
 /** Options of {@link dropZone}. */
 export interface DropZoneOptions {
   /** Gets what was dropped. A folder gives the files in it, without the hidden ones. */
-  onFiles(files: File[], event: DragEvent): void;
+  onFiles: (files: File[], event: DragEvent) => void;
   /** Told when files come over the element, and when they leave or are dropped. */
-  onHover?(isOver: boolean): void;
+  onHover?: (isOver: boolean) => void;
   /** Told of a folder that cannot be read. @defaultValue `reportError` */
-  onError?(error: PointloomError): void;
+  onError?: (error: PointloomError) => void;
 }
 
 async function filesIn(entry: FileSystemEntry): Promise<File[]> {
