@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { buildLas, surveyPoints, wktRecord } from '../support/las-builder.js';
+import { buildLas, extraBytesRecord, surveyPoints, wktRecord } from '../support/las-builder.js';
 import { expectError, expectPositions, expectWarnings, read, streamOf } from './read.js';
 
 const points = surveyPoints(2500);
@@ -8,6 +8,7 @@ const points = surveyPoints(2500);
 describe.each([
   ['pointwise', 0],
   ['layered', 6],
+  ['waveform', 9],
 ])('%s LAZ', (_, format) => {
   const build = (laz, options) => buildLas(points, { format, laz: { chunks: 1000, ...laz }, ...options });
 
@@ -54,7 +55,9 @@ describe.each([
 
   test('takes one colour depth from all its chunks', async () => {
     const painted = surveyPoints(30_000, (i) => ({ color: i < 25_000 ? [1, 2, 3] : [1000, 2, 3] }));
-    const result = await read(buildLas(painted, { format: format ? 7 : 2, laz: { chunks: 5000 } }));
+    const result = await read(
+      buildLas(painted, { format: { 0: 2, 6: 7, 9: 10 }[format], laz: { chunks: 5000 } }),
+    );
     expectPositions(result, painted);
     expect(result.chunks.map(({ colors }) => colors.constructor)).toEqual([Uint16Array, Uint16Array]);
     expect(result.column('colors').slice(-3)).toEqual([1000, 2, 3]);
@@ -89,18 +92,65 @@ test('records after the chunk table are found', async () => {
   expect((await read(file)).info).toMatchObject({ crs: 'PROJCS["x"]', pointCount: 2500, warnings: [] });
 });
 
-test('version 4 items are read while the scanner channel stays the same', async () => {
-  expectPositions(await read(buildLas(points, { format: 6, laz: { chunks: 1000, itemVersion: 4 } })), points);
+const echoes = { extraBytes: 2, vlrs: [extraBytesRecord([{ name: 'echo', type: 3 }])] };
+
+test.each([8, 9, 10])('format %d gives the fields on both sides of the waveform', async (format) => {
+  const echo = (i) => (i * 263) % 65536;
+  const fields = (i) => ({
+    gpsTime: 12.5,
+    color: [300, 2, 1],
+    nir: i * 7,
+    extra: [echo(i) & 255, echo(i) >> 8],
+  });
+  const rich = surveyPoints(700, fields);
+  const result = await read(buildLas(rich, { format, ...echoes, laz: { chunks: 233 } }));
+  expectPositions(result, rich);
+  expect(result.column('echo')).toEqual(rich.map((_, i) => echo(i)));
+  expect(result.column('gpsTime')).toEqual(rich.map(({ gpsTime }) => gpsTime));
+  expect(result.column('nir')).toEqual(format === 9 ? [] : rich.map(({ nir }) => nir));
+  expect(result.column('colors')).toEqual(format === 9 ? [] : rich.flatMap(({ color }) => color));
+  expectWarnings(result);
 });
 
-test('what laz-perf would get wrong is refused by name', async () => {
-  const build = (laz) => buildLas(points.slice(0, 9), { laz: { chunks: 1000, ...laz } });
-  await expectError(read(build({ compressor: 1 })), 'UNSUPPORTED_FORMAT', /LASzip 1\.x/);
-  await expectError(read(build({ itemVersion: 1 })), 'UNSUPPORTED_FORMAT', /version 1 items/);
-  const waveforms = buildLas(points.slice(0, 9), { format: 7, laz: { chunks: 9 } })
-    .with(104, 137)
-    .with(105, 59);
-  await expectError(read(waveforms), 'UNSUPPORTED_FORMAT', /waveform packets/);
+describe('version 4 items', () => {
+  const laz = { chunks: 1000, itemVersion: 4 };
+  const mixed = surveyPoints(2500, (i) => ({ scannerChannel: (i * i + (i >> 3)) % 4 }));
+
+  test.each([8, 10])(
+    'of format %d are read while each chunk keeps to one scanner channel',
+    async (format) => {
+      const sorted = surveyPoints(2500, (i) => ({ scannerChannel: 1 + Math.floor(i / 1000), nir: i * 7 }));
+      const result = await read(buildLas(sorted, { format, laz }));
+      expectPositions(result, sorted);
+      expect(result.column('nir')).toEqual(sorted.map(({ nir }) => nir));
+    },
+  );
+
+  test.each([6, 9])('of format %d are read with several channels', async (format) => {
+    const result = await read(buildLas(mixed, { format, laz }));
+    expectPositions(result, mixed);
+    expect(result.column('scannerChannel')).toEqual(mixed.map(({ scannerChannel }) => scannerChannel));
+  });
+
+  test.each([{ format: 7 }, { format: 10 }, { format: 6, ...echoes }, { format: 9, ...echoes }])(
+    'of format $format are refused with several channels and colour or extra bytes',
+    async (options) => {
+      const pattern = /several scanner channels.*`laszip -i in.laz -o out.las`/;
+      await expectError(read(buildLas(mixed, { ...options, laz })), 'UNSUPPORTED_FORMAT', pattern);
+      expectPositions(await read(buildLas(mixed, { ...options, laz: { ...laz, itemVersion: 3 } })), mixed);
+    },
+  );
+});
+
+test.each([
+  [0, { compressor: 1 }, /LASzip 1\.x.*`las2las -i in.laz -o out.laz`/],
+  [0, { itemVersion: 1 }, /version 1 items.*`las2las -i in.laz -o out.laz`/],
+  [6, { itemVersion: 5 }, /version 5 items.*`laszip -i in.laz -o out.las`/],
+  [4, {}, /waveform packets.*`las2las -i in.laz -set_point_type 1 -o out.laz`/],
+  [5, {}, /waveform packets.*`las2las -i in.laz -set_point_type 3 -o out.laz`/],
+])('format %d with %o is refused with the command that converts it', async (format, laz, pattern) => {
+  const file = buildLas(points.slice(0, 9), { format, laz: { chunks: 1000, ...laz } });
+  await expectError(read(file), 'UNSUPPORTED_FORMAT', pattern);
 });
 
 test('a chunk that claims billions of points is refused', async () => {

@@ -7,6 +7,7 @@ const points = surveyPoints(120_000);
 test.each([
   ['LAS', 'decodeBatch', {}],
   ['LAZ', 'decompress', { laz: { chunks: 20_000 } }],
+  ['LAZ with waveforms', 'decompress', { format: 9, laz: { chunks: 20_000 } }],
 ])('%s is decoded in workers, from a File and from a URL', async (_, job, options) => {
   const posted = vi.spyOn(Worker.prototype, 'postMessage');
   const file = new File([buildLas(points, options)], 'scan');

@@ -5,18 +5,20 @@ import { compressChunk, encodeChunkTable } from './laz-encoder.js';
 const RECORD_BYTES = [20, 28, 26, 34, 57, 63, 30, 36, 38, 59, 67];
 const HEADER_BYTES = [227, 227, 227, 235, 375, 393];
 const COLOR_AT = { 2: 20, 3: 28, 5: 28, 7: 30, 8: 30, 10: 30 };
+/** The types of the LAZ items of each point format, and the bytes of each type. */
 const ITEMS = {
-  0: [[6, 20]],
-  2: [
-    [6, 20],
-    [8, 6],
-  ],
-  6: [[10, 30]],
-  7: [
-    [10, 30],
-    [11, 6],
-  ],
+  0: [6],
+  2: [6, 8],
+  4: [6, 7, 9],
+  5: [6, 7, 8, 9],
+  6: [10],
+  7: [10, 11],
+  8: [10, 12],
+  9: [10, 13],
+  10: [10, 12, 13],
 };
+const ITEM_BYTES = { 6: 20, 7: 8, 8: 6, 9: 29, 10: 30, 11: 6, 12: 8, 13: 29 };
+const LAYERED_EXTRA_ITEM = 14;
 
 export function concat(pieces) {
   const bytes = new Uint8Array(pieces.reduce((sum, piece) => sum + piece.length, 0));
@@ -103,8 +105,13 @@ function encodeVlr({ user, id, data }, extended) {
   return concat([pack(extended ? 60 : 54, [[2, 'text', user], [18, 'Uint16', id], length]), data]);
 }
 
-function laszipRecord(format, { chunks, compressor = format < 6 ? 2 : 3, itemVersion = compressor }) {
-  const items = ITEMS[format].flatMap((item) => [...item, itemVersion]);
+function laszipRecord(
+  format,
+  extraBytes,
+  { chunks, compressor = format < 6 ? 2 : 3, itemVersion = compressor },
+) {
+  const items = ITEMS[format].flatMap((item) => [item, ITEM_BYTES[item], itemVersion]);
+  if (extraBytes > 0) items.push(LAYERED_EXTRA_ITEM, extraBytes, itemVersion);
   const chunkPoints = Array.isArray(chunks) ? 0xffffffff : chunks;
   const head = pack(34, [
     [0, 'Uint16', compressor],
@@ -151,7 +158,7 @@ export function buildLas(points, options = {}) {
   const { format = 0, minor = format < 6 ? 2 : 4, extraBytes = 0, vlrs = [], evlrs = [], laz } = options;
   const { scale = [0.001, 0.001, 0.001], offset = [612000, 5412000, 0] } = options;
   const { count = points.length, bounds = boundsOf(points) } = options;
-  const allVlrs = laz ? [...vlrs, laszipRecord(format, laz)] : vlrs;
+  const allVlrs = laz ? [...vlrs, laszipRecord(format, extraBytes, laz)] : vlrs;
   const vlrBytes = concat(allVlrs.map((vlr) => encodeVlr(vlr, false)));
   const pointOffset = HEADER_BYTES[minor] + vlrBytes.length;
   const records = points.map((point) => encodeRecord(point, { format, scale, offset, extraBytes }));

@@ -1,5 +1,6 @@
-// Just enough of a LAZ encoder for tests: point formats 0, 2, 6 and 7, single returns, no intensity, and only the
-// position changing within a chunk. It shares its models with the reader of the chunk table; laz-perf, which
+// Just enough of a LAZ encoder for tests: point formats 0, 2 and 6 to 10, single returns and no intensity. Within a
+// chunk only the position may change, and in formats 6 to 10 either the scanner channel, or infrared and extra
+// bytes. The waveform layer is filler. It shares its models with the reader of the chunk table; laz-perf, which
 // decodes the points, is the independent check on them.
 
 import { BitModel, SymbolModel } from '../../src/io/formats/laz/arithmetic.ts';
@@ -89,23 +90,61 @@ function createPredictor() {
 
 const words = (values) => [...new Uint8Array(new Uint32Array(values).buffer)];
 
-export function compressChunk(records, format) {
-  if (records.length === 0) return new Uint8Array();
+const positionOf = (record) => new Int32Array(record.buffer, 0, 3);
+const STANDARD_BYTES = { 6: 30, 7: 36, 8: 38, 9: 59, 10: 67 };
+const INFRARED_AT = 36;
+
+/** Each scanner channel has its own models, and follows its own last point. */
+function createChannel(id, last) {
+  return { id, last, predictX: createPredictor(), predictY: createPredictor() };
+}
+
+function encodePositions(records, format, main, heights) {
   const layered = format >= 6;
-  const main = new Encoder();
-  const heights = layered ? new Encoder() : main;
-  const [predictX, predictY] = [createPredictor(), createPredictor()];
-  const positions = records.map((record) => new Int32Array(record.buffer, 0, 3));
-  for (let i = 1; i < positions.length; i++) {
-    const [[x, y, z], last] = [positions[i], positions[i - 1]];
-    main.symbol('changed fields', layered ? 128 : 64, 0);
-    const xBits = main.integer('x', 1, predictX(x - last[0]));
-    const yBits = main.integer('y', 1 + Math.min(xBits & ~1, 20), predictY(y - last[1]));
-    heights.integer('z', 1 + Math.min(((xBits + yBits) >> 1) & ~1, 18), i > 1 || layered ? z - last[2] : z);
+  const channelOf = (record) => (layered ? (record[15] >> 4) & 3 : 0);
+  let channel = createChannel(channelOf(records[0]), positionOf(records[0]));
+  const channels = { [channel.id]: channel };
+  for (let i = 1; i < records.length; i++) {
+    const id = channelOf(records[i]);
+    main.symbol(`changed fields ${channel.id}`, layered ? 128 : 64, id === channel.id ? 0 : 64);
+    if (id !== channel.id) main.symbol(`channel ${channel.id}`, 3, (id - channel.id + 3) % 4);
+    channel = channels[id] ??= createChannel(id, channel.last);
+    const { last, predictX, predictY } = channel;
+    const [x, y, z] = (channel.last = positionOf(records[i]));
+    const xBits = main.integer(`x${id}`, 1, predictX(x - last[0]));
+    const yBits = main.integer(`y${id}`, 1 + Math.min(xBits & ~1, 20), predictY(y - last[1]));
+    heights.integer(
+      `z${id}`,
+      1 + Math.min(((xBits + yBits) >> 1) & ~1, 18),
+      i > 1 || layered ? z - last[2] : z,
+    );
     if (format === 2) main.symbol('changed colour bytes', 128, 64);
   }
-  if (!layered) return new Uint8Array([...records[0], ...main.finish()]);
-  const layers = [main.finish(), heights.finish(), ...Array(format === 6 ? 7 : 8).fill([])];
+}
+
+/** The layer of one extra byte, or of the two bytes of infrared, which first says that both change. */
+function encodeByteLayer(records, offsets) {
+  const encoder = new Encoder();
+  if (records.every((record) => offsets.every((at) => record[at] === records[0][at]))) return [];
+  for (let i = 1; i < records.length; i++) {
+    if (offsets.length === 2) encoder.symbol('changed bytes', 4, 3);
+    for (const at of offsets) encoder.symbol(at, 256, (records[i][at] - records[i - 1][at]) & 255);
+  }
+  return encoder.finish();
+}
+
+export function compressChunk(records, format) {
+  if (records.length === 0) return new Uint8Array();
+  const main = new Encoder();
+  const heights = format >= 6 ? new Encoder() : main;
+  encodePositions(records, format, main, heights);
+  if (format < 6) return new Uint8Array([...records[0], ...main.finish()]);
+
+  const layers = [main.finish(), heights.finish(), ...Array(format === 6 || format === 9 ? 7 : 8).fill([])];
+  if (format === 8 || format === 10) layers.push(encodeByteLayer(records, [INFRARED_AT, INFRARED_AT + 1]));
+  if (format >= 9) layers.push(records.slice(1).map((_, i) => (i * 151) & 255));
+  for (let at = STANDARD_BYTES[format]; at < records[0].length; at++)
+    layers.push(encodeByteLayer(records, [at]));
   return new Uint8Array([
     ...records[0],
     ...words([records.length, ...layers.map(({ length }) => length)]),

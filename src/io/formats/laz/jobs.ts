@@ -1,9 +1,9 @@
 import { PointloomError, messageOf } from '../../../core/errors.js';
 import { malformed } from '../las/header.js';
-import { FIRST_EXTENDED_FORMAT } from '../las/point-formats.js';
 import { decodeRecords, type LasPoints, type Layout } from '../las/records.js';
-import { unsupported } from './laszip.js';
+import { severalChannels } from './laszip.js';
 import { LazPerf } from './laz-perf.js';
+import { dropWaveformLayer, withoutWaveforms } from './waveforms.js';
 
 /** One LAZ chunk: a run of points that is compressed apart from all others. */
 export interface Span {
@@ -50,15 +50,15 @@ function decodeSpan(lazPerf: LazPerf, layout: Layout, span: Span, input: number,
   return { byteLength: usedBytes, pointCount: count };
 }
 
-function changesChannel(records: Uint8Array, { pointFormat, recordBytes }: Layout): boolean {
-  if (pointFormat < FIRST_EXTENDED_FORMAT) return false;
+function changesChannel(records: Uint8Array, { recordBytes }: Layout): boolean {
   for (let at = 15; at < records.length; at += recordBytes)
     if ((records[at] ^ records[15]) & 0x30) return true;
   return false;
 }
 
 function decompressWith(lazPerf: LazPerf, job: DecompressInput): Decompressed {
-  const { bytes, layout } = job;
+  const { bytes } = job;
+  const layout = withoutWaveforms(job.layout);
   const capacity = job.spans.reduce((sum, span) => sum + (span.maxPoints ?? span.pointCount), 0);
   const input = lazPerf.allocate(bytes.length + overrunBytes(layout));
   const output = lazPerf.allocate((capacity + 1) * layout.recordBytes);
@@ -67,14 +67,16 @@ function decompressWith(lazPerf: LazPerf, job: DecompressInput): Decompressed {
   let from = input;
   let to = output;
   const spans = job.spans.map((span) => {
-    const found = decodeSpan(lazPerf, layout, span, from, to);
+    const dropped = dropWaveformLayer(lazPerf.heap.subarray(from, from + span.byteLength), job.layout);
+    const rest = { ...span, byteLength: span.byteLength - dropped };
+    const found = decodeSpan(lazPerf, layout, rest, from + dropped, to);
     const start = to;
     from += span.byteLength;
     to += found.pointCount * layout.recordBytes;
     if (job.needsOneChannel && changesChannel(lazPerf.heap.subarray(start, to), layout)) {
-      throw unsupported(job.name, 'version 4 items with several scanner channels');
+      throw severalChannels(job.name);
     }
-    return found;
+    return { ...found, byteLength: found.byteLength + dropped };
   });
   const points = decodeRecords({ records: lazPerf.heap.subarray(output, to), layout });
   lazPerf.free(output);

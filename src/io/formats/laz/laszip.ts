@@ -21,7 +21,9 @@ const VARIABLE_CHUNKS = 0xffffffff;
 const [UNCHUNKED, POINTWISE, LAYERED] = [1, 2, 3];
 const [POINTWISE_EXTRA_ITEM, LAYERED_EXTRA_ITEM] = [0, 14];
 
-/** For each point format that laz-perf decodes: the types of its items, and its layers. */
+const [POINT_ITEM, WAVEFORM_ITEM] = [10, 13];
+
+/** For each point format that can be decoded: the types of its items, and its layers. */
 const DECODABLE: Record<number, { items: number[]; layers: number } | undefined> = {
   0: { items: [6], layers: 0 },
   1: { items: [6, 7], layers: 0 },
@@ -30,11 +32,29 @@ const DECODABLE: Record<number, { items: number[]; layers: number } | undefined>
   6: { items: [10], layers: 9 },
   7: { items: [10, 11], layers: 10 },
   8: { items: [10, 12], layers: 11 },
+  9: { items: [10, 13], layers: 10 },
+  10: { items: [10, 12, 13], layers: 12 },
 };
 
-export function unsupported(name: string, feature: string): PointloomError {
-  const message = `${name} is LAZ with ${feature}, which cannot be decoded here. Decompress it to LAS, for instance with \`laszip -i in.laz -o out.las\`.`;
+// The commands are those of LAStools. They hold no name of the user's, so they are safe to paste.
+const RECOMPRESS = 'Compress it again with LAStools: `las2las -i in.laz -o out.laz`.';
+const DECOMPRESS = 'Decompress it with LAStools: `laszip -i in.laz -o out.las`.';
+
+function unsupported(name: string, feature: string, remedy: string): PointloomError {
+  const message = `${name} is LAZ with ${feature}, which cannot be decoded here. ${remedy}`;
   return new PointloomError('UNSUPPORTED_FORMAT', message);
+}
+
+/** Compressing it again is no sure remedy, since the writer may pick version 4 again. */
+export function severalChannels(name: string): PointloomError {
+  return unsupported(name, 'version 4 items and several scanner channels', DECOMPRESS);
+}
+
+/** Formats 4 and 5 interleave the waveform with the other fields, so it cannot be left out. */
+function pointwiseWaveforms(name: string, pointFormat: number): PointloomError {
+  const command = `las2las -i in.laz -set_point_type ${pointFormat === 4 ? 1 : 3} -o out.laz`;
+  const remedy = `Compress it again without them with LAStools: \`${command}\`.`;
+  return unsupported(name, `waveform packets (point format ${pointFormat})`, remedy);
 }
 
 export function compressionOf({ bytes: { name }, header, vlrs }: LasFile): Compression {
@@ -52,16 +72,20 @@ export function compressionOf({ bytes: { name }, header, vlrs }: LasFile): Compr
   const compressor = view.getUint16(0, true);
   const layered = pointFormat >= FIRST_EXTENDED_FORMAT;
   const decodable = DECODABLE[pointFormat];
-  if (!decodable) throw unsupported(name, `waveform packets (point format ${pointFormat})`);
-  if (compressor === UNCHUNKED) throw unsupported(name, 'the unchunked compression of LASzip 1.x');
+  if (!decodable) throw pointwiseWaveforms(name, pointFormat);
+  if (compressor === UNCHUNKED)
+    throw unsupported(name, 'the unchunked compression of LASzip 1.x', RECOMPRESS);
   if (compressor !== (layered ? LAYERED : POINTWISE) || view.getUint16(2, true) !== 0) {
     throw unsupported(
       name,
       `compressor ${compressor} and coder ${view.getUint16(2, true)} on format ${pointFormat}`,
+      DECOMPRESS,
     );
   }
   const oddVersion = versions.find((version) => !(layered ? [3, 4] : [2]).includes(version));
-  if (oddVersion !== undefined) throw unsupported(name, `version ${oddVersion} items`);
+  if (oddVersion !== undefined) {
+    throw unsupported(name, `version ${oddVersion} items`, oddVersion === 1 ? RECOMPRESS : DECOMPRESS);
+  }
 
   const extraBytes = recordBytes - POINT_FORMATS[pointFormat].bytes;
   const extraItems = extraBytes > 0 ? [layered ? LAYERED_EXTRA_ITEM : POINTWISE_EXTRA_ITEM] : [];
@@ -77,6 +101,8 @@ export function compressionOf({ bytes: { name }, header, vlrs }: LasFile): Compr
   return {
     chunkPoints: chunkPoints === VARIABLE_CHUNKS ? null : chunkPoints,
     layerCount: layered ? decodable.layers + extraBytes : 0,
-    needsOneChannel: versions.includes(4),
+    // Version 4 changed only how the point item tells the others of its channel.
+    needsOneChannel:
+      versions.includes(4) && types.some((type) => type !== POINT_ITEM && type !== WAVEFORM_ITEM),
   };
 }
