@@ -75,7 +75,7 @@ export default defineConfig(({ mode }) => {
   return {
     plugins: [workerEntries(forNode), lazPerfLicence],
     publicDir: false,
-    ssr: { noExternal: ['eventsource-parser', 'gl-matrix', 'laz-perf'] },
+    ssr: { noExternal: ['@rgrove/parse-xml', 'crc-32', 'eventsource-parser', 'gl-matrix', 'laz-perf'] },
     build: {
       ssr: forNode,
       target: 'es2022',

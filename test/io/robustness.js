@@ -33,15 +33,15 @@ export async function expectAnySplitAlike(bytes, options, numRuns = 25) {
   await fc.assert(property, { seed: SEED, numRuns, examples: [[[1]]] });
 }
 
-/** Cut short or with a byte changed, they give points or an error that was raised on purpose. */
-export async function expectDamageHandled(bytes, options, numRuns = 150) {
+/** Cut short or with a byte changed, they give points or an error that was raised on purpose. `seal` mends checksums. */
+export async function expectDamageHandled(bytes, options, numRuns = 150, seal = (file) => file) {
   const place = fc.noBias(fc.nat(bytes.length - 1));
   const damaged = fc.oneof(
     place.map((end) => bytes.slice(0, end)),
     fc.tuple(place, fc.noBias(fc.nat(255))).map(([at, byte]) => bytes.with(at, byte)),
   );
   const property = fc.asyncProperty(damaged, async (file) => {
-    const outcome = await read(file, options).catch((error) => error);
+    const outcome = await read(seal(file), options).catch((error) => error);
     if (!(outcome instanceof Error)) {
       expect(outcome.column('positions').every(Number.isFinite)).toBe(true);
       return;

@@ -3,7 +3,7 @@ import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '
 import { copyRange, recut } from './cursor.js';
 import type { Bytes, OwnedSource, StreamBytesOptions } from './source.js';
 
-const MAX_KEPT_BYTES = 256 << 20;
+export const MAX_KEPT_BYTES = 256 << 20;
 
 type Reader = ReadableStreamDefaultReader<Uint8Array>;
 

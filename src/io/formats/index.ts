@@ -26,4 +26,10 @@ const isLaz = (head: Uint8Array) => isLas(head) && head[104] >= 128;
 export const builtInFormats: Format[] = [
   { name: 'laz', extensions: ['laz'], sniff: isLaz, open: lazy(() => import('./laz/index.js')) },
   { name: 'las', extensions: ['las'], sniff: isLas, open: lazy(() => import('./las/index.js')) },
+  {
+    name: 'e57',
+    extensions: ['e57'],
+    sniff: (head) => startsWith(head, 'ASTM-E57'),
+    open: lazy(() => import('./e57/index.js')),
+  },
 ];

@@ -1,0 +1,86 @@
+// Everything in an E57 file but its points.
+
+import { mapVec3, unionBounds, type Bounds } from '../../../core/bounds.js';
+import type { ByteSource } from '../../bytes/source.js';
+import type { DatasetInfo, OpenOptions } from '../../dataset.js';
+import { formatCount, warn } from '../../info.js';
+import { isGeographicWkt, type Crs } from '../las/crs.js';
+import { pastLimit } from './faults.js';
+import { rangeOf } from './fields.js';
+import { locateXml } from './header.js';
+import { layoutOf, type Layout, type LayoutContext } from './layout.js';
+import { logicalOffset, readLogical } from './pages.js';
+import { parseTree, type Element } from './xml.js';
+
+export interface Scan {
+  /** The logical offset of its binary section. */
+  sectionStart: number;
+  recordCount: number;
+  layout: Layout;
+  bounds: Bounds | null;
+}
+
+export interface E57File {
+  bytes: ByteSource;
+  /** Those that have records. */
+  scans: Scan[];
+  info: DatasetInfo;
+}
+
+/** Records of no bits take no room, so nothing but their count would end them. */
+const MAX_EMPTY_RECORDS = 65_536;
+
+/** Null under a pose: the standard has the box before it, and some writers after it. */
+function boundsOf(scan: Element, { pose }: Layout): Bounds | null {
+  const box = scan.child('cartesianBounds');
+  if (!box || pose) return null;
+  const corner = (end: string) => mapVec3((axis) => box.child('xyz'[axis] + end)?.value ?? NaN);
+  const [min, max] = [corner('Minimum'), corner('Maximum')];
+  return min.every((low, axis) => rangeOf(low, max[axis])) ? { min, max } : null;
+}
+
+function scanOf(scan: Element, context: LayoutContext): Scan | null {
+  const points = scan.child('points');
+  if (!points) throw scan.fault('is a scan without <points>');
+  const [offset, recordCount] = ['fileOffset', 'recordCount'].map((name) => Number(points.integer(name)));
+  if (offset < 0 || recordCount < 0) throw points.fault('has a negative offset or count');
+  if (recordCount === 0) return null;
+  const layout = layoutOf(scan, points, context);
+  if (recordCount > MAX_EMPTY_RECORDS && layout.fields.every(({ bits }) => bits === 0)) {
+    throw pastLimit(
+      scan.fileName,
+      `a scan of one point repeated over ${formatCount(MAX_EMPTY_RECORDS)} times`,
+    );
+  }
+  return { sectionStart: logicalOffset(offset), recordCount, layout, bounds: boundsOf(scan, layout) };
+}
+
+function crsOf(text = ''): Crs {
+  if (/^\w+\s*[[(]\s*"/.test(text)) return { crs: text, geographic: isGeographicWkt(text) };
+  const code = /^EPSG\s*:+\s*(\d+)$/i.exec(text)?.[1];
+  if (code) return { crs: `EPSG:${code}`, geographic: code === '4326' || code === '4979' };
+  const warning = `The coordinate system is neither WKT nor an EPSG code, so it is not reported: ${JSON.stringify(text.slice(0, 200))}.`;
+  return { crs: null, geographic: false, warning: text ? warning : undefined };
+}
+
+export async function readE57File(bytes: ByteSource, options: OpenOptions): Promise<E57File> {
+  const { signal, colorDepth } = options;
+  const [start, end] = await locateXml(bytes, signal);
+  const root = parseTree(await readLogical(bytes, start, end, signal), bytes.name);
+
+  const { crs, geographic, warning } = crsOf(root.child('coordinateMetadata')?.text);
+  const warnings = warning ? [warning] : [];
+  const context = { colorDepth, warn: (message: string) => warn({ warnings }, message) };
+  const scans = (root.child('data3D')?.children ?? []).flatMap((scan) => scanOf(scan, context) ?? []);
+  const boxes = scans.map(({ bounds }) => bounds);
+  const info: DatasetInfo = {
+    format: 'e57',
+    pointCount: scans.reduce((sum, { recordCount }) => sum + recordCount, 0),
+    bounds: boxes.includes(null) ? null : boxes.reduce(unionBounds, null),
+    crs,
+    geographic,
+    attributes: [...new Set(scans.flatMap(({ layout }) => layout.attributes.map(({ name }) => name)))],
+    warnings,
+  };
+  return { bytes, scans, info };
+}
