@@ -1,7 +1,8 @@
 // sensor_msgs/PointCloud2, whose points are laid out alike in ROS 1 and ROS 2.
 
 import { checkNumber, checkObject, checkString, invalid } from '../core/check.js';
-import type { NumericArray, PointChunk } from '../core/chunk.js';
+import type { PointChunk } from '../core/chunk.js';
+import { SCALARS, fitsFloat32, gather, type Place, type ScalarType } from '../io/fields/scalars.js';
 import { checkSize, reading, setAside, viewOf } from './message.js';
 
 /** The parts of a `sensor_msgs/PointCloud2` that describe its points. */
@@ -16,34 +17,20 @@ export interface PointCloud2 {
   data: string | Uint8Array | readonly number[];
 }
 
-interface Datatype {
-  bytes: number;
-  Column: new (length: number) => NumericArray;
-  read(view: DataView, at: number, little: boolean): number;
-}
-
-const UINT8: Datatype = { bytes: 1, Column: Uint8Array, read: (view, at) => view.getUint8(at) };
-
 /** By the constants of `sensor_msgs/PointField`. Only recent releases of ROS 2 have those above 8. */
-const DATATYPES = new Map<number, Datatype>([
-  [1, { bytes: 1, Column: Int8Array, read: (view, at) => view.getInt8(at) }],
-  [2, UINT8],
-  [3, { bytes: 2, Column: Int16Array, read: (view, at, le) => view.getInt16(at, le) }],
-  [4, { bytes: 2, Column: Uint16Array, read: (view, at, le) => view.getUint16(at, le) }],
-  [5, { bytes: 4, Column: Int32Array, read: (view, at, le) => view.getInt32(at, le) }],
-  [6, { bytes: 4, Column: Uint32Array, read: (view, at, le) => view.getUint32(at, le) }],
-  [7, { bytes: 4, Column: Float32Array, read: (view, at, le) => view.getFloat32(at, le) }],
-  [8, { bytes: 8, Column: Float64Array, read: (view, at, le) => view.getFloat64(at, le) }],
-  [9, { bytes: 8, Column: Float64Array, read: (view, at, le) => Number(view.getBigInt64(at, le)) }],
-  [10, { bytes: 8, Column: Float64Array, read: (view, at, le) => Number(view.getBigUint64(at, le)) }],
-  [11, UINT8],
+const DATATYPES = new Map<number, ScalarType>([
+  [1, 'int8'],
+  [2, 'uint8'],
+  [3, 'int16'],
+  [4, 'uint16'],
+  [5, 'int32'],
+  [6, 'uint32'],
+  [7, 'float32'],
+  [8, 'float64'],
+  [9, 'int64'],
+  [10, 'uint64'],
+  [11, 'uint8'],
 ]);
-
-/** One number in each point. */
-interface Scalar {
-  offset: number;
-  type: Datatype;
-}
 
 const WHOLE = { min: 0, integer: true };
 /** The name that PCL gives to padding. */
@@ -65,6 +52,16 @@ function dataOf(data: unknown): DataView {
   return view;
 }
 
+/** The first `rowBytes` of each row, end to end. */
+function joinRows(view: DataView, height: number, rowBytes: number, rowStep: number): DataView {
+  if (height < 2 || rowStep === rowBytes) return view;
+  const joined = new Uint8Array(height * rowBytes);
+  for (let row = 0; row < height; row++) {
+    joined.set(new Uint8Array(view.buffer, view.byteOffset + row * rowStep, rowBytes), row * rowBytes);
+  }
+  return new DataView(joined.buffer);
+}
+
 /** Where the points are in the data. */
 function gridOf(message: PointCloud2) {
   const width = checkNumber('width', message.width, WHOLE);
@@ -83,15 +80,20 @@ function gridOf(message: PointCloud2) {
   }
   const bigEndian: unknown = message.is_bigendian;
   if (typeof bigEndian !== 'boolean') throw invalid('is_bigendian', 'true or false', bigEndian);
-  return { width, height, count: width * height, pointStep, rowStep, view, little: !bigEndian };
+  return {
+    count: width * height,
+    pointStep,
+    view: joinRows(view, height, rowBytes, rowStep),
+    little: !bigEndian,
+  };
 }
 
 type Grid = ReturnType<typeof gridOf>;
 
 /** A field of several values becomes `NAME_0`, `NAME_1` and so on. */
-function scalarsOf(fields: PointCloud2['fields'], grid: Grid): Map<string, Scalar> {
+function scalarsOf(fields: PointCloud2['fields'], grid: Grid): Map<string, Place> {
   if (!Array.isArray(fields)) throw invalid('fields', 'a list', fields);
-  const scalars = new Map<string, Scalar>();
+  const scalars = new Map<string, Place>();
   for (const field of fields as PointCloud2['fields']) {
     if (checkObject('Each field', field).name === PADDING) continue;
     const name = checkString('The name of a field', field.name);
@@ -99,34 +101,24 @@ function scalarsOf(fields: PointCloud2['fields'], grid: Grid): Map<string, Scala
     if (!type) throw invalid(`The datatype of ${name}`, `from 1 to ${DATATYPES.size}`, field.datatype);
     const offset = checkNumber(`The offset of ${name}`, field.offset, WHOLE);
     const count = checkNumber(`The count of ${name}`, field.count ?? 1, WHOLE) || 1;
-    const end = offset + count * type.bytes;
+    const end = offset + count * SCALARS[type].bytes;
     if (end > grid.pointStep) throw invalid('point_step', `at least ${end} to hold ${name}`, grid.pointStep);
     checkSize(grid.count, Math.max(0, scalars.size + count - 3));
     for (let k = 0; k < count; k++) {
       const key = count > 1 ? `${name}_${k}` : name;
       if (scalars.has(key)) throw invalid('The name of a field', 'given once', key);
-      scalars.set(key, { offset: offset + k * type.bytes, type });
+      scalars.set(key, { type, at: offset + k * SCALARS[type].bytes, step: grid.pointStep });
     }
   }
   return scalars;
 }
 
-/** Fills `target` with these scalars, point by point. */
-function gather<T extends NumericArray>(target: T, scalars: readonly Scalar[], grid: Grid): T {
-  const { width, height, pointStep, rowStep, view, little } = grid;
-  scalars.forEach(({ offset, type }, k) => {
-    for (let row = 0, to = k; row < height; row++) {
-      const start = row * rowStep + offset;
-      for (let i = 0; i < width; i++, to += scalars.length) {
-        target[to] = type.read(view, start + i * pointStep, little);
-      }
-    }
-  });
-  return target;
-}
-
 /** Removes and returns the named scalars, if all are there and fit. */
-function take(scalars: Map<string, Scalar>, names: string[], fits: (type: Datatype) => boolean = () => true) {
+function take(
+  scalars: Map<string, Place>,
+  names: string[],
+  fits: (type: ScalarType) => boolean = () => true,
+) {
   const found = names.flatMap((name) => scalars.get(name) ?? []).filter(({ type }) => fits(type));
   if (found.length < names.length) return null;
   for (const name of names) scalars.delete(name);
@@ -134,15 +126,19 @@ function take(scalars: Map<string, Scalar>, names: string[], fits: (type: Dataty
 }
 
 /** Red, green and blue. Packed, they are the word 0xAARRGGBB, even where the field is declared a float. */
-function takeColors(scalars: Map<string, Scalar>, little: boolean): Scalar[] | null {
+function takeColors(scalars: Map<string, Place>, little: boolean): Place[] | null {
   for (const name of ['rgb', 'rgba']) {
-    const [packed] = take(scalars, [name], ({ bytes }) => bytes === 4) ?? [];
+    const [packed] = take(scalars, [name], (type) => SCALARS[type].bytes === 4) ?? [];
     if (!packed) continue;
-    const byte = (rank: number) => ({ offset: packed.offset + (little ? rank : 3 - rank), type: UINT8 });
+    const byte = (rank: number): Place => ({
+      ...packed,
+      type: 'uint8',
+      at: packed.at + (little ? rank : 3 - rank),
+    });
     if (name === 'rgba' && !scalars.has('alpha')) scalars.set('alpha', byte(3));
     return [byte(2), byte(1), byte(0)];
   }
-  return take(scalars, ['r', 'g', 'b'], (type) => type === UINT8);
+  return take(scalars, ['r', 'g', 'b'], (type) => type === 'uint8');
 }
 
 /**
@@ -152,22 +148,21 @@ function takeColors(scalars: Map<string, Scalar>, little: boolean): Scalar[] | n
 export function decodePointCloud2(message: PointCloud2): PointChunk {
   return reading('a PointCloud2', () => {
     const grid = gridOf(checkObject('It', message));
-    const { count } = grid;
-    if (count === 0) return { positions: new Float32Array(0) };
+    if (grid.count === 0) return { positions: new Float32Array(0) };
     const scalars = scalarsOf(message.fields, grid);
     const axes = take(scalars, ['x', 'y', 'z']);
     if (!axes) throw invalid('fields', 'a list with x, y and z', [...scalars.keys()].join(', '));
     const colors = takeColors(scalars, grid.little);
     const normals = take(scalars, ['normal_x', 'normal_y', 'normal_z']);
 
-    const fitsFloat32 = axes.every(({ type }) => type.bytes < 4 || type.Column === Float32Array);
+    const isSingle = axes.every(({ type }) => fitsFloat32(type));
     const attributes = [...scalars].map(
-      ([name, scalar]) => [name, gather(new scalar.type.Column(count), [scalar], grid)] as const,
+      ([name, scalar]) => [name, gather(SCALARS[scalar.type].Column, [scalar], grid)] as const,
     );
     const chunk = {
-      positions: gather(new (fitsFloat32 ? Float32Array : Float64Array)(3 * count), axes, grid),
-      ...(colors && { colors: gather(new Uint8Array(3 * count), colors, grid) }),
-      ...(normals && { normals: gather(new Float32Array(3 * count), normals, grid) }),
+      positions: isSingle ? gather(Float32Array, axes, grid) : gather(Float64Array, axes, grid),
+      ...(colors && { colors: gather(Uint8Array, colors, grid) }),
+      ...(normals && { normals: gather(Float32Array, normals, grid) }),
       attributes: Object.fromEntries(attributes),
     };
     return setAside(chunk, 'timestamp');

@@ -22,6 +22,12 @@ const isLas = (head: Uint8Array) => startsWith(head, 'LASF');
 /** LASzip marks the point format with its top bit. */
 const isLaz = (head: Uint8Array) => isLas(head) && head[104] >= 128;
 
+/** A test of how a text starts. It sees only ASCII, and so passes over byte-order marks and the zeros of UTF-16. */
+const opensWith = (start: RegExp) => (head: Uint8Array) =>
+  start.test(String.fromCharCode(...head.filter((byte) => byte > 0 && byte < 128)));
+const isPly = opensWith(/^\s*ply[ \t]*[\r\n]/i);
+const isPcd = opensWith(/^(\s*(#|VERSION ).*[\r\n])*\s*(FIELDS|COLUMNS)\s[^]*[\r\n]DATA\s/);
+
 /** In the order in which they are tried. */
 export const builtInFormats: Format[] = [
   { name: 'laz', extensions: ['laz'], sniff: isLaz, open: lazy(() => import('./laz/index.js')) },
@@ -32,4 +38,6 @@ export const builtInFormats: Format[] = [
     sniff: (head) => startsWith(head, 'ASTM-E57'),
     open: lazy(() => import('./e57/index.js')),
   },
+  { name: 'ply', extensions: ['ply'], sniff: isPly, open: lazy(() => import('./ply/index.js')) },
+  { name: 'pcd', extensions: ['pcd'], sniff: isPcd, open: lazy(() => import('./pcd/index.js')) },
 ];

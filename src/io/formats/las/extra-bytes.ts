@@ -2,6 +2,7 @@
 
 import type { NumericArray } from '../../../core/chunk.js';
 import { viewOf } from '../../bytes/source.js';
+import { claimName } from '../../names.js';
 import { textOf } from './vlrs.js';
 
 export interface ExtraField {
@@ -49,13 +50,6 @@ const HAS_SCALE = 8;
 const HAS_OFFSET = 16;
 /** Types 11 to 30, now deprecated, are pairs and then triples of the first ten. */
 const LAST_DATA_TYPE = 30;
-
-function claimName(wanted: string, taken: Set<string>): string {
-  let name = wanted;
-  for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}_${suffix}`;
-  taken.add(name);
-  return name;
-}
 
 /** The fields that the descriptors lay out from byte `start` of a record, as far as they fit before `end`. */
 export function parseExtraFields(

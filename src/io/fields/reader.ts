@@ -1,0 +1,87 @@
+// From runs of records or of rows to a data set, by way of the workers.
+
+import { countOf } from '../../core/chunk.js';
+import { PointloomError } from '../../core/errors.js';
+import type { Dataset, DatasetInfo, OpenOptions } from '../dataset.js';
+import { formatCount, warn } from '../info.js';
+import { createPool, mapInOrder } from '../workers/index.js';
+import { colorScaler } from './colors.js';
+import { jobs } from './jobs.js';
+import { attributeNames, type Layout } from './layout.js';
+import type { Points } from './points.js';
+import type { Cell } from './rows.js';
+import { RUN_BYTES, type Run, type TextRun } from './runs.js';
+
+const pool = createPool({
+  spawn: () => new Worker(new URL('./fields.worker.ts', import.meta.url), { type: 'module' }),
+  fallback: () => jobs,
+});
+
+/** One read of a file. */
+export interface Reading {
+  name: string;
+  info: DatasetInfo;
+  layout: Layout;
+  signal?: AbortSignal;
+}
+
+/** Only a file's last run is this short, and it is decoded sooner than a worker starts. */
+const isSmall = ({ bytes }: Run) => bytes.length < RUN_BYTES / 2;
+
+export function readRecords(
+  runs: AsyncGenerator<Run>,
+  little: boolean,
+  { layout, signal }: Reading,
+): AsyncGenerator<Points> {
+  return mapInOrder(runs, 2 * pool.size, (run) => {
+    const input = { bytes: run.bytes, count: run.count, little, layout };
+    if (isSmall(run)) return jobs.decodeRecords(input);
+    return pool.run('decodeRecords', input, { transfer: [run.bytes.buffer], signal });
+  });
+}
+
+/** Bad rows are skipped with a warning, unless they are most of those so far. */
+export async function* readRows(
+  runs: AsyncGenerator<TextRun>,
+  cells: Cell[],
+  { name, info, layout, signal }: Reading,
+): AsyncGenerator<Points> {
+  const batches = mapInOrder(runs, 2 * pool.size, (run) => {
+    const input = { bytes: run.bytes, count: run.count, firstLine: run.firstLine, cells, layout };
+    if (isSmall(run)) return jobs.decodeRows(input);
+    return pool.run('decodeRows', input, { transfer: [run.bytes.buffer], signal });
+  });
+  let goodRows = 0;
+  let badRows = 0;
+  let problem: string | undefined;
+  for await (const batch of batches) {
+    goodRows += countOf(batch.chunk);
+    badRows += batch.badRows;
+    problem ??= batch.firstProblem;
+    if (badRows > goodRows) {
+      const message = `Most rows of ${name} do not match its header: ${problem}. Correct the header or the rows, or export it again.`;
+      throw new PointloomError('MALFORMED_FILE', message);
+    }
+    if (batch.hasDecimalCommas) warn(info, 'Commas in numbers are read as decimal marks.');
+    yield batch;
+  }
+  if (badRows > 0) warn(info, `Rows skipped: ${formatCount(badRows)}. The first: ${problem}.`);
+}
+
+export function datasetOf(
+  file: { name: string; format: string; pointCount: number | null; layout: Layout; warnings: string[] },
+  options: OpenOptions,
+  read: (reading: Reading) => AsyncIterable<Points>,
+): Dataset {
+  const { name, format, pointCount, layout, warnings } = file;
+  const attributes = attributeNames(layout);
+  const info = { format, pointCount, bounds: null, crs: null, geographic: false, attributes, warnings };
+  const withColors = colorScaler(layout, info, options);
+  return {
+    info,
+    async *chunks({ signal } = {}) {
+      for await (const points of read({ name, info, layout, signal })) yield withColors(points);
+    },
+    close: async () => {},
+  };
+}

@@ -1,0 +1,4 @@
+import { serveJobs } from '../../workers/serve.js';
+import { decodeBlock } from './jobs.js';
+
+serveJobs({ decodeBlock });

@@ -1,0 +1,78 @@
+import { PointloomError } from '../../../core/errors.js';
+import { viewOf, type ByteSource } from '../../bytes/source.js';
+import type { Dataset, DatasetInfo, OpenOptions } from '../../dataset.js';
+import { layoutOf } from '../../fields/layout.js';
+import { datasetOf, readRecords, readRows } from '../../fields/reader.js';
+import { warnOfSurplus, type Run } from '../../fields/runs.js';
+import { SCALARS } from '../../fields/scalars.js';
+import { binaryRuns, hasLists, isLast, scalarBytes, textRuns, walkRecord } from './elements.js';
+import type { Visitor, Walk } from './elements.js';
+import { readPlyHeader, type Element, type PlyHeader } from './header.js';
+
+function findVertices({ elements }: PlyHeader, fileName: string): Element {
+  const has = ({ properties }: Element, axis: string) => properties.some(({ name }) => name === axis);
+  const vertices =
+    elements.find(({ name }) => name === 'vertex') ??
+    elements.find((element) => ['x', 'y', 'z'].every((axis) => has(element, axis)));
+  if (vertices) return vertices;
+  const message = `${fileName} has no element "vertex", and so no points. Export it with its vertices.`;
+  throw new PointloomError('UNSUPPORTED_FORMAT', message);
+}
+
+/**
+ * How many binary records to read. That is the header's count, unless they end the file and the count was never
+ * filled in, or their room holds exactly a greater number.
+ */
+function recordCount(bytes: ByteSource, header: PlyHeader, vertices: Element): number {
+  const { count } = vertices;
+  if (!isLast(header, vertices)) return count;
+  if (count === 0) return Infinity;
+  const isAlone = header.elements.every((element) => element === vertices || element.count === 0);
+  if (!isAlone || hasLists(vertices) || !bytes.seekable || bytes.size === null) return count;
+  const room = (bytes.size - header.body.offset) / scalarBytes(vertices);
+  return Number.isInteger(room) ? Math.max(room, count) : count;
+}
+
+function withoutLists({ bytes, count }: Run, element: Element, little: boolean): Run {
+  const scalars = new Uint8Array(count * scalarBytes(element));
+  let to = 0;
+  const copy: Visitor = ({ type, countType }, at) => {
+    if (!countType) for (let k = 0; k < SCALARS[type].bytes; k++) scalars[to++] = bytes[at + k];
+  };
+  const records = { view: viewOf(bytes), element, little };
+  for (let i = 0, at = 0; i < count; i++) at = walkRecord(records, at, copy);
+  return { bytes: scalars, count };
+}
+
+async function* vertexRecords(walk: Walk, little: boolean, info: DatasetInfo): AsyncGenerator<Run> {
+  const [vertices] = walk.wanted;
+  const runs = binaryRuns(walk, async (rest) => {
+    if (isLast(walk.header, vertices)) await warnOfSurplus(rest, info, vertices.count);
+  });
+  for await (const run of runs) yield hasLists(vertices) ? withoutLists(run, vertices, little) : run;
+}
+
+export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
+  const { name } = bytes;
+  const header = await readPlyHeader(bytes, options.signal);
+  const vertices = findVertices(header, name);
+  const { properties, count: pointCount } = vertices;
+  const layout = layoutOf(
+    properties.filter(({ countType }) => !countType),
+    name,
+  );
+  const { format, warnings } = header;
+  const list = properties.find(({ countType }) => countType);
+  if (list) warnings.push(`Lists in vertices, such as "${list.name}", are not read.`);
+  if (format !== 'ascii') vertices.count = recordCount(bytes, header, vertices);
+
+  return datasetOf({ name, format: 'ply', pointCount, layout, warnings }, options, (reading) => {
+    const walk = { bytes, header, wanted: [vertices], signal: reading.signal };
+    if (format === 'ascii') {
+      const cells = properties.map(({ type, countType }) => (countType ? 'list' : type));
+      return readRows(textRuns(walk), cells, reading);
+    }
+    const little = format === 'binary_little_endian';
+    return readRecords(vertexRecords(walk, little, reading.info), little, reading);
+  });
+}
