@@ -47,7 +47,7 @@ describe('records', () => {
       ...(![0, 2].includes(format) && { gpsTime: 1.3e9 + i / 1e6 }),
       ...([8, 10].includes(format) && { nir: 65535 - i }),
     });
-    const stored = surveyPoints(300, (i) => ({ ...attributesOf(i), color: [i, 65535 - i, 100 * i] }));
+    const stored = surveyPoints(299, (i) => ({ ...attributesOf(i), color: [i, 65535 - i, 100 * i] }));
     const result = await read(buildLas(stored, { minor, format }));
 
     expectPositions(result, stored);
@@ -56,7 +56,7 @@ describe('records', () => {
     for (const name of names) expect(result.column(name), name).toEqual(stored.map((point) => point[name]));
     const hasColor = [2, 3, 5, 7, 8, 10].includes(format);
     expect(result.column('colors')).toEqual(hasColor ? stored.flatMap(({ color }) => color) : []);
-    expect(result.info).toMatchObject({ format: 'las', pointCount: 300, crs: null, warnings: [] });
+    expect(result.info).toMatchObject({ format: 'las', pointCount: 299, crs: null, warnings: [] });
   });
 
   test('millimetres hold 10,000 km from the origin', async () => {

@@ -25,99 +25,119 @@ export interface LasPoints extends PointChunk {
   colorBits: number;
 }
 
+const MAX_INT32 = 2 ** 31 - 1;
+
 function decodePositions(view: DataView, count: number, { recordBytes, scale, offset }: Layout) {
   const [scaleX, scaleY, scaleZ] = scale;
   const [offsetX, offsetY, offsetZ] = offset;
   const positions = new Float64Array(3 * count);
-  const low = new Int32Array(3).fill(2 ** 31 - 1);
-  const high = new Int32Array(3).fill(-(2 ** 31));
-  for (let i = 0, at = 0; i < positions.length; i += 3, at += recordBytes) {
+  let [lowX, lowY, lowZ] = [MAX_INT32, MAX_INT32, MAX_INT32];
+  let [highX, highY, highZ] = [~MAX_INT32, ~MAX_INT32, ~MAX_INT32];
+  for (let i = 0, at = 0; i < 3 * count; i += 3, at += recordBytes) {
     const x = view.getInt32(at, true);
     const y = view.getInt32(at + 4, true);
     const z = view.getInt32(at + 8, true);
-    if (x < low[0]) low[0] = x;
-    if (x > high[0]) high[0] = x;
-    if (y < low[1]) low[1] = y;
-    if (y > high[1]) high[1] = y;
-    if (z < low[2]) low[2] = z;
-    if (z > high[2]) high[2] = z;
+    if (x < lowX) lowX = x;
+    if (x > highX) highX = x;
+    if (y < lowY) lowY = y;
+    if (y > highY) highY = y;
+    if (z < lowZ) lowZ = z;
+    if (z > highZ) highZ = z;
     positions[i] = x * scaleX + offsetX;
     positions[i + 1] = y * scaleY + offsetY;
     positions[i + 2] = z * scaleZ + offsetZ;
   }
+  const low = [lowX, lowY, lowZ];
+  const high = [highX, highY, highZ];
   // A negative scale swaps the ends.
   const corner = (pick: (a: number, b: number) => number) =>
     mapVec3((axis) => pick(low[axis] * scale[axis], high[axis] * scale[axis]) + offset[axis]);
   return { positions, bounds: count > 0 ? { min: corner(Math.min), max: corner(Math.max) } : null };
 }
 
-function sharedColumns(count: number) {
-  return {
-    intensity: new Uint16Array(count),
-    classification: new Uint8Array(count),
-    returnNumber: new Uint8Array(count),
-    numberOfReturns: new Uint8Array(count),
-    pointSourceId: new Uint16Array(count),
-    userData: new Uint8Array(count),
-    synthetic: new Uint8Array(count),
-    keyPoint: new Uint8Array(count),
-    withheld: new Uint8Array(count),
-    scanDirection: new Uint8Array(count),
-    edgeOfFlightLine: new Uint8Array(count),
-  };
+/** The field of `width` bits from bit `shift` of each byte, taken from four bytes at a time. */
+function bitField(bytes: Uint8Array, shift: number, width = 1): Uint8Array {
+  const field = new Uint8Array(bytes.length);
+  const mask = (1 << width) - 1;
+  const masks = Math.imul(mask, 0x01010101);
+  const wordCount = bytes.length >> 2;
+  const from = new Int32Array(bytes.buffer, 0, wordCount);
+  const to = new Int32Array(field.buffer, 0, wordCount);
+  for (let i = 0; i < wordCount; i++) to[i] = (from[i] >> shift) & masks;
+  for (let i = 4 * wordCount; i < bytes.length; i++) field[i] = (bytes[i] >> shift) & mask;
+  return field;
 }
 
 /** Bytes 12 to 19 of formats 0 to 5. */
 function decodeLegacyFields(view: DataView, count: number, recordBytes: number): LasPoints['attributes'] {
-  const columns = { ...sharedColumns(count), scanAngle: new Int8Array(count) };
-  const { intensity, classification, returnNumber, numberOfReturns, pointSourceId, userData } = columns;
-  const { synthetic, keyPoint, withheld, scanDirection, edgeOfFlightLine, scanAngle } = columns;
+  const intensity = new Uint16Array(count);
+  const returns = new Uint8Array(count);
+  const classes = new Uint8Array(count);
+  const scanAngle = new Int8Array(count);
+  const userData = new Uint8Array(count);
+  const pointSourceId = new Uint16Array(count);
   for (let i = 0, at = 0; i < count; i++, at += recordBytes) {
     const first = view.getInt32(at + 12, true);
     const second = view.getInt32(at + 16, true);
     intensity[i] = first;
-    returnNumber[i] = (first >> 16) & 7;
-    numberOfReturns[i] = (first >> 19) & 7;
-    scanDirection[i] = (first >> 22) & 1;
-    edgeOfFlightLine[i] = (first >> 23) & 1;
-    classification[i] = (first >> 24) & 31;
-    synthetic[i] = (first >> 29) & 1;
-    keyPoint[i] = (first >> 30) & 1;
-    withheld[i] = first >>> 31;
+    returns[i] = first >> 16;
+    classes[i] = first >> 24;
     scanAngle[i] = second;
     userData[i] = second >> 8;
     pointSourceId[i] = second >> 16;
   }
-  return columns;
+  return {
+    intensity,
+    classification: bitField(classes, 0, 5),
+    returnNumber: bitField(returns, 0, 3),
+    numberOfReturns: bitField(returns, 3, 3),
+    pointSourceId,
+    userData,
+    synthetic: bitField(classes, 5),
+    keyPoint: bitField(classes, 6),
+    withheld: bitField(classes, 7),
+    scanDirection: bitField(returns, 6),
+    edgeOfFlightLine: bitField(returns, 7),
+    scanAngle,
+  };
 }
 
 /** Bytes 12 to 21 of formats 6 to 10. */
 function decodeExtendedFields(view: DataView, count: number, recordBytes: number): LasPoints['attributes'] {
+  const intensity = new Uint16Array(count);
+  const returns = new Uint8Array(count);
+  const flags = new Uint8Array(count);
+  const classification = new Uint8Array(count);
+  const userData = new Uint8Array(count);
   const scanAngle = new Int16Array(count);
-  const overlap = new Uint8Array(count);
-  const scannerChannel = new Uint8Array(count);
-  const columns = { ...sharedColumns(count), scanAngle, overlap, scannerChannel };
-  const { intensity, classification, returnNumber, numberOfReturns, pointSourceId, userData } = columns;
-  const { synthetic, keyPoint, withheld, scanDirection, edgeOfFlightLine } = columns;
+  const pointSourceId = new Uint16Array(count);
   for (let i = 0, at = 0; i < count; i++, at += recordBytes) {
     const first = view.getInt32(at + 12, true);
     const second = view.getInt32(at + 16, true);
     intensity[i] = first;
-    returnNumber[i] = (first >> 16) & 15;
-    numberOfReturns[i] = (first >> 20) & 15;
-    synthetic[i] = (first >> 24) & 1;
-    keyPoint[i] = (first >> 25) & 1;
-    withheld[i] = (first >> 26) & 1;
-    overlap[i] = (first >> 27) & 1;
-    scannerChannel[i] = (first >> 28) & 3;
-    scanDirection[i] = (first >> 30) & 1;
-    edgeOfFlightLine[i] = first >>> 31;
+    returns[i] = first >> 16;
+    flags[i] = first >> 24;
     classification[i] = second;
     userData[i] = second >> 8;
     scanAngle[i] = second >> 16;
     pointSourceId[i] = view.getUint16(at + 20, true);
   }
-  return columns;
+  return {
+    intensity,
+    classification,
+    returnNumber: bitField(returns, 0, 4),
+    numberOfReturns: bitField(returns, 4, 4),
+    pointSourceId,
+    userData,
+    synthetic: bitField(flags, 0),
+    keyPoint: bitField(flags, 1),
+    withheld: bitField(flags, 2),
+    scanDirection: bitField(flags, 6),
+    edgeOfFlightLine: bitField(flags, 7),
+    scanAngle,
+    overlap: bitField(flags, 3),
+    scannerChannel: bitField(flags, 4, 2),
+  };
 }
 
 function decodeTimes(view: DataView, count: number, recordBytes: number, at: number): Float64Array {
