@@ -80,7 +80,7 @@ export default [
   title: 'Decoding LAS and LAZ, in millions of points a second; medians',
   note: NOTE,
   points,
-  frames: 5,
+  frames: 3,
   columns: {
     Pointloom: ({ rate }) => millions(rate),
     'loaders.gl': ({ peerRate }) => millions(peerRate),

@@ -1,51 +1,14 @@
-// LAS and LAZ files of any size: one block of points from the tests' builder, repeated.
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
 
-import { fileURLToPath } from 'node:url';
-
-const BLOCK_POINTS = 50_000;
-const POINT_OFFSET_AT = 96;
-const TABLE_POINTER_BYTES = 8;
-
-/** The encoder imports TypeScript, which Node 20 cannot load by itself. */
-async function importSupport(name) {
-  const { runnerImport } = await import('vite');
-  return (await runnerImport(fileURLToPath(new URL(`../../test/support/${name}`, import.meta.url)))).module;
-}
-
-function fieldsOf(i) {
-  return {
-    intensity: (i * 31) % 4096,
-    classification: 1 + (i % 6),
-    gpsTime: 250_000 + i / 1e5,
-    color: [(i * 257) % 65536, (i * 771) % 65536, 40_000],
-  };
-}
-
-/** `pieces` make the file when joined. `meanZ` is known from the points, not from a reader. */
+/**
+ * A LAS or LAZ file as `pieces` to join, and the `meanZ` of the points that went into it. A worker builds it,
+ * because that loads Vite, which would slow every later garbage collection of the thread that is timed.
+ */
 export async function generateLas(count, { compressed = false } = {}) {
-  const { buildLas, pack, surveyPoints } = await importSupport('las-builder.js');
-  // In LAZ, the encoder lets only the position change.
-  const block = surveyPoints(Math.min(count, BLOCK_POINTS), (i) => fieldsOf(compressed ? 1 : i));
-  const options = compressed ? { format: 2, laz: { chunks: BLOCK_POINTS, table: 'missing' } } : { format: 3 };
-  const build = (points) => {
-    const file = Buffer.from(buildLas(points, { ...options, count }).buffer);
-    const pointOffset = file.readUint32LE(POINT_OFFSET_AT);
-    return {
-      head: file.subarray(0, pointOffset),
-      body: file.subarray(pointOffset + (compressed ? TABLE_POINTER_BYTES : 0)),
-      sumZ: points.reduce((sum, { z }) => sum + z, 0),
-    };
-  };
-  const blocks = Array(Math.floor(count / block.length)).fill(build(block));
-  if (count % block.length > 0) blocks.push(build(block.slice(0, count % block.length)));
-  const [{ head }] = blocks;
-  const bodies = blocks.map(({ body }) => body);
-  const meanZ = blocks.reduce((sum, { sumZ }) => sum + sumZ, 0) / count;
-  if (!compressed) return { pieces: [head, ...bodies], meanZ };
-
-  const { encodeChunkTable } = await importSupport('laz-encoder.js');
-  const lengths = bodies.map(({ length }) => length);
-  const tableAt = lengths.reduce((sum, length) => sum + length, head.length + TABLE_POINTER_BYTES);
-  const pointer = pack(TABLE_POINTER_BYTES, [[0, 'BigInt64', tableAt]]);
-  return { pieces: [head, pointer, ...bodies, encodeChunkTable(lengths, null)], meanZ };
+  const worker = new Worker(new URL('las-files.worker.js', import.meta.url), {
+    workerData: { count, compressed },
+  });
+  const [[file]] = await Promise.all([once(worker, 'message'), once(worker, 'exit')]);
+  return file;
 }
