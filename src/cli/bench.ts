@@ -1,7 +1,15 @@
 import { flightInBrowser } from '../node/headless.js';
 import { flight, type Flight, type FlightJob } from '../node/jobs/flight.js';
 import { defineCommand, parseInteger, UsageError } from './command.js';
-import { BACKENDS, noEdlOption, parseBackend, parseSize, sizeOption } from './options.js';
+import {
+  BACKENDS,
+  columnsOption,
+  noEdlOption,
+  parseBackend,
+  parseColumns,
+  parseSize,
+  sizeOption,
+} from './options.js';
 import { print, printJson, showProgress, table, warn } from './terminal.js';
 
 const DEFAULT_FRAMES = 60;
@@ -69,6 +77,7 @@ export default defineCommand({
     },
     budget: { value: 'N', help: 'Draw at most this many points a frame (default: all in view)' },
     'no-edl': noEdlOption,
+    columns: columnsOption,
     json: { help: 'Print JSON' },
   },
   example: 'pointloom bench scan.laz --backend webgpu --json',
@@ -77,8 +86,11 @@ export default defineCommand({
     const { backend = 'auto', frames, points, budget } = options;
     if (points && inputs.length > 0)
       throw new UsageError('--points sizes the generated town. Give it or an input.');
+    if (options.columns && inputs.length === 0)
+      throw new UsageError('--columns describes an input. Give one.');
     const job: FlightJob = {
       inputs,
+      columns: parseColumns(options.columns),
       engine: { backend: parseBackend(backend), ...parseSize(options.size), edl: !options['no-edl'] },
       frames: frames ? parseInteger('frames', frames, 1, 100_000) : DEFAULT_FRAMES,
       townPoints: points ? parseInteger('points', points, 1, MAX_POINTS) : DEFAULT_TOWN_POINTS,

@@ -2,6 +2,7 @@ import type { Vec3 } from '../core/bounds.js';
 import type { DatasetInfo } from '../io/dataset.js';
 import { open } from '../io/open.js';
 import { defineCommand } from './command.js';
+import { columnsOption, parseColumns } from './options.js';
 import { type Stats, StatsCollector } from './stats.js';
 import { print, printJson, showProgress, table, warn } from './terminal.js';
 
@@ -42,16 +43,17 @@ function describe(info: DatasetInfo, stats?: Stats): string {
 }
 
 export default defineCommand({
-  usage: 'INPUT [--stats] [--json]',
+  usage: 'INPUT [options]',
   inputs: { min: 1, max: 1 },
   options: {
     stats: { help: 'Read every point, and add true bounds, means, classes and attribute ranges' },
+    columns: columnsOption,
     json: { help: 'Print JSON' },
   },
   example: 'pointloom info scan.laz --stats',
 
   async run({ inputs: [input], options, signal }) {
-    const dataset = await open(input, { signal });
+    const dataset = await open(input, { columns: parseColumns(options.columns), signal });
     const collector = options.stats ? new StatsCollector() : undefined;
     try {
       if (collector) {

@@ -1,5 +1,6 @@
 // Options that several commands share.
 
+import { rolesOf } from '../io/formats/text/names.js';
 import { parseChoice, UsageError } from './command.js';
 
 export const BACKENDS = ['cpu', 'webgpu', 'webgl2', 'auto'] as const;
@@ -9,6 +10,19 @@ const MAX_SIDE_PIXELS = 8192;
 
 export const sizeOption = { value: 'WxH', help: 'Width and height in pixels (default: 1280x720)' };
 export const noEdlOption = { help: 'Turn eye-dome lighting off' };
+export const columnsOption = {
+  value: 'NAMES',
+  help: 'What the columns of a text file hold, such as _,y,x,z,intensity (default: its header, or a guess)',
+};
+
+export function parseColumns(text?: string): string[] | undefined {
+  if (text === undefined) return undefined;
+  const names = text.split(',').map((name) => name.trim());
+  if (rolesOf(names)) return names;
+  throw new UsageError(
+    `--columns must be names between commas, with x, y and z among them; found "${text}".`,
+  );
+}
 
 export function parseBackend(text: string) {
   return parseChoice('backend', text, BACKENDS);

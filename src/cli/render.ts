@@ -6,7 +6,15 @@ import { writePng } from '../node/png.js';
 import { renderImage } from '../node/render-image.js';
 import { parseColor, RAMPS } from '../view/color.js';
 import { defineCommand, parseChoice, UsageError } from './command.js';
-import { BACKENDS, noEdlOption, parseBackend, parseSize, sizeOption } from './options.js';
+import {
+  BACKENDS,
+  columnsOption,
+  noEdlOption,
+  parseBackend,
+  parseColumns,
+  parseSize,
+  sizeOption,
+} from './options.js';
 import { print, showProgress, warn } from './terminal.js';
 
 const SIZE_MODES = ['pixels', 'world', 'adaptive'] as const;
@@ -101,6 +109,7 @@ export default defineCommand({
     },
     background: { value: 'COLOR', help: '#rrggbb, #rrggbbaa, black, white or transparent' },
     'no-edl': noEdlOption,
+    columns: columnsOption,
   },
   example: 'pointloom render scan.laz -o plan.png --view top --color-by classification',
 
@@ -112,6 +121,7 @@ export default defineCommand({
       backend: ifGiven(options.backend, parseBackend),
       view: ifGiven(options.view, (text) => parseChoice('view', text, VIEW_NAMES)),
       background: ifGiven(options.background, parseBackground),
+      columns: parseColumns(options.columns),
       edl: !options['no-edl'],
       style: {
         colorBy: options['color-by'],

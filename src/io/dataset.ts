@@ -48,6 +48,12 @@ export interface OpenOptions {
    * @defaultValue `'auto'`: 8 when no value in a sample of the points is above 255
    */
   colorDepth?: 'auto' | 8 | 16;
+  /**
+   * What the columns of a text file hold, in order, such as `['_', 'y', 'x', 'z', 'intensity']`. The names are those
+   * of a header; `'_'` leaves a column out, as does the end of the list.
+   * @defaultValue the file's header, or a guess from the values
+   */
+  columns?: readonly string[];
   /** Makes every request, for instance to add a token. @defaultValue the global `fetch` */
   fetch?: typeof fetch;
   /** Aborts the opening and every later read. */

@@ -4,10 +4,12 @@ import { unwrapped } from './bytes/gzip.js';
 import { prepareSource, type SourceOpener } from './bytes/index.js';
 import type { Dataset, OpenOptions, Source } from './dataset.js';
 import { CombinedDataset, checkCallbacks } from './combined.js';
+import { builtInFormats, textFormats } from './formats/index.js';
+import { warn } from './info.js';
 import { Part } from './part.js';
 import { formatNamed, recognise, type Format } from './registry.js';
 
-const OPTION_NAMES = ['format', 'chunkSize', 'colorDepth', 'fetch', 'signal', 'onProgress'];
+const OPTION_NAMES = ['format', 'chunkSize', 'colorDepth', 'columns', 'fetch', 'signal', 'onProgress'];
 const DEFAULT_CHUNK_SIZE = 250_000;
 /** How many of several sources have their headers read at once. */
 const OPENING_AT_ONCE = 4;
@@ -23,8 +25,15 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
   if (options.fetch !== undefined && typeof options.fetch !== 'function') {
     throw invalid('fetch', 'a function', options.fetch);
   }
+  const { columns } = options;
+  if (
+    columns !== undefined &&
+    !(Array.isArray(columns) && Array.from(columns).every((name) => typeof name === 'string'))
+  ) {
+    throw invalid('columns', 'an array of names', columns);
+  }
   checkCallbacks(options);
-  return { ...options, chunkSize, colorDepth };
+  return { ...options, chunkSize, colorDepth, columns: options.columns?.slice() };
 }
 
 async function openPart(
@@ -37,7 +46,11 @@ async function openPart(
   try {
     bytes = await unwrapped(bytes, options.signal);
     const format = await recognise(bytes, chosen, options.signal);
-    return await untilAborted(Part.open(bytes, format, options), options.signal);
+    const part = await untilAborted(Part.open(bytes, format, options), options.signal);
+    if (options.columns && builtInFormats.includes(format) && !textFormats.includes(format)) {
+      warn(part.info, `\`columns\` is for text tables, and has no effect on ${format.name.toUpperCase()}.`);
+    }
+    return part;
   } catch (error) {
     await bytes.close();
     throw toPointloomError(error, 'MALFORMED_FILE', `Cannot open ${bytes.name}`);

@@ -2,7 +2,8 @@ import { checkChoice, checkObject, checkString, invalid } from '../core/check.js
 import { PointloomError } from '../core/errors.js';
 import type { ByteSource } from './bytes/source.js';
 import type { Dataset, OpenOptions } from './dataset.js';
-import { builtInFormats } from './formats/index.js';
+import { builtInFormats, textFormats } from './formats/index.js';
+import { resemblesRows } from './formats/text/sniff.js';
 
 /** A reader for one kind of file. */
 export interface Format {
@@ -77,7 +78,7 @@ function claims(format: Format, head: Uint8Array): boolean {
   }
 }
 
-/** The format to read `bytes` with: `chosen` if there is one, else by content, else by extension. */
+/** The format to read `bytes` with: `chosen` if there is one, else by content, else by extension, else as text. */
 export async function recognise(bytes: ByteSource, chosen?: Format, signal?: AbortSignal): Promise<Format> {
   const head = await bytes.read(0, SNIFF_BYTES, signal);
   const byContent = (chosen ? [chosen] : formats).find((format) => claims(format, head));
@@ -90,6 +91,9 @@ export async function recognise(bytes: ByteSource, chosen?: Format, signal?: Abo
   const name = bytes.name.toLowerCase();
   const format =
     chosen ?? formats.find(({ extensions }) => extensions.some((end) => name.endsWith(`.${end}`)));
+  // A built-in format that has a signature has by now found it missing.
+  const isDoubtful = !format || (!chosen && format.sniff && builtInFormats.includes(format));
+  if (isDoubtful && resemblesRows(head)) return textFormats[0];
   if (format) return format;
   const message = `The format of ${bytes.name} is not recognised. Convert it to one of ${formatNames().join(', ')}, name its format with the \`format\` option, or add a reader with registerFormat.`;
   throw new PointloomError('UNSUPPORTED_FORMAT', message);

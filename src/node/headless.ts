@@ -35,7 +35,7 @@ async function inBrowser<J extends Job, T>(
 ): Promise<T> {
   const { signal } = context;
   // A wrong path or format fails here, before a browser starts and in the same words as on the CPU.
-  for (const input of job.inputs) await (await open(input, { signal })).close();
+  for (const input of job.inputs) await (await open(input, { columns: job.columns, signal })).close();
 
   const packageFolder = dirname(createRequire(import.meta.url).resolve('pointloom/package.json'));
   const routes: Routes = {

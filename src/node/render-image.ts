@@ -13,6 +13,8 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   view?: ViewName;
   /** @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are round and adaptive from 3 pixels */
   style?: Style;
+  /** What the columns of a text file hold, as in `open`. @defaultValue its header, or a guess */
+  columns?: readonly string[];
   /** Aborts the work, and closes the browser if there is one. */
   signal?: AbortSignal;
   /** Called with the share of the input that is loaded, from 0 to 1. */
@@ -21,7 +23,9 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   onWarning?: (message: string) => void;
 }
 
-const OPTIONS = 'backend width height background edl view style signal onProgress onWarning'.split(' ');
+const OPTIONS = 'backend width height background edl view style columns signal onProgress onWarning'.split(
+  ' ',
+);
 
 /** A still picture has no one to zoom it, so it closes the holes unless it is given a size. */
 function withDefaultSize(style: Style): Style {
@@ -45,6 +49,7 @@ export async function renderImage(
 
   const job: PictureJob = {
     inputs,
+    columns: options.columns,
     engine: { backend, width, height, background, edl },
     style: withDefaultSize(checkObject('style', style)),
     view: checkChoice('view', view, VIEW_NAMES),

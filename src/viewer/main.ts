@@ -30,7 +30,7 @@ async function main(): Promise<void> {
   }
 
   const urls = await initialUrls(query);
-  if (urls.length > 0) scene.open(urls, 'add');
+  if (urls.length > 0) scene.open(urls, 'add', query.get('columns')?.split(','));
   else if (scene.layers.length === 0) await showTown(scene);
 }
 

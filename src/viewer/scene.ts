@@ -42,12 +42,12 @@ export class Scene {
   }
 
   /** Loads each source as a cloud. What it replaces stays until one of them proves readable. */
-  open(sources: readonly (File | string)[], mode: 'replace' | 'add'): void {
+  open(sources: readonly (File | string)[], mode: 'replace' | 'add', columns?: string[]): void {
     let outgoing = mode === 'replace' ? this.layers : null;
     for (const source of sources) {
       const name = typeof source === 'string' ? nameOfUrl(source) : source.name;
       try {
-        const cloud = this.engine.load(source, { style: this.style });
+        const cloud = this.engine.load(source, { style: this.style, columns });
         cloud.on('load', ({ phase }) => {
           if (phase === 'header' && outgoing) {
             this.startAfresh(outgoing);

@@ -27,6 +27,15 @@ const opensWith = (start: RegExp) => (head: Uint8Array) =>
   start.test(String.fromCharCode(...head.filter((byte) => byte > 0 && byte < 128)));
 const isPly = opensWith(/^\s*ply[ \t]*[\r\n]/i);
 const isPcd = opensWith(/^(\s*(#|VERSION ).*[\r\n])*\s*(FIELDS|COLUMNS)\s[^]*[\r\n]DATA\s/);
+const openText = lazy(() => import('./text/index.js'));
+
+/** These have no signature. The first stands for any file that looks like rows of numbers. */
+export const textFormats: Format[] = [
+  { name: 'xyz', extensions: ['xyz', 'txt', 'asc', 'xyzn', 'xyzrgb'], open: openText },
+  { name: 'csv', extensions: ['csv', 'tsv'], open: openText },
+  { name: 'pts', extensions: ['pts'], open: openText },
+  { name: 'ptx', extensions: ['ptx'], open: lazy(() => import('./text/ptx.js')) },
+];
 
 /** In the order in which they are tried. */
 export const builtInFormats: Format[] = [
@@ -40,4 +49,5 @@ export const builtInFormats: Format[] = [
   },
   { name: 'ply', extensions: ['ply'], sniff: isPly, open: lazy(() => import('./ply/index.js')) },
   { name: 'pcd', extensions: ['pcd'], sniff: isPcd, open: lazy(() => import('./pcd/index.js')) },
+  ...textFormats,
 ];

@@ -7,6 +7,7 @@ import { type Cloud, createEngine, type Engine, type EngineOptions, type Style }
 export interface Job {
   /** Paths or URLs. */
   inputs: string[];
+  columns?: readonly string[];
   engine: Pick<EngineOptions, 'backend' | 'width' | 'height' | 'background' | 'edl'>;
 }
 
@@ -35,10 +36,10 @@ export async function withEngine<T>(
 /** Loads the inputs as one cloud, so that they share a colour range. */
 export async function loadInputs(
   engine: Engine,
-  { inputs, style }: { inputs: string[]; style?: Style },
+  { inputs, columns, style }: Pick<Job, 'inputs' | 'columns'> & { style?: Style },
   context: JobContext,
 ): Promise<Cloud> {
-  const cloud = engine.load(inputs.length === 1 ? inputs[0] : inputs, { style });
+  const cloud = engine.load(inputs.length === 1 ? inputs[0] : inputs, { columns, style });
   cloud.on('load', ({ progress }) => context.onProgress(progress));
   await cloud.loaded;
   return cloud;

@@ -23,7 +23,7 @@ function checkColorBy(colorBy: string, cloud: Cloud): void {
 export function picture(job: PictureJob, context: JobContext) {
   return withEngine(job.engine, context, async (engine) => {
     const { colorBy = 'auto', ...style } = job.style;
-    const cloud = await loadInputs(engine, { inputs: job.inputs, style }, context);
+    const cloud = await loadInputs(engine, { ...job, style }, context);
     if (cloud.bounds) checkColorBy(colorBy, cloud);
     else context.onWarning('The input has no points, so the picture is empty.');
 
