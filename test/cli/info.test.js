@@ -30,6 +30,14 @@ test('--stats adds means, classes and attribute ranges', async () => {
   expect(stdout).toMatch(/\nMean +612002, 5412002, 303\n[^]*\nintensity +10 +60 +30\n/);
 });
 
+test('--columns names the columns of a text file, and must give a position', async () => {
+  const table = join(folder, 'survey.csv');
+  writeFileSync(table, '7,5412000.5,612000.25,300\n');
+  const { stdout, stderr } = await pointloom(['info', table, '--stats', '--json', '--columns', '_,y,x,z']);
+  expect([JSON.parse(stdout).stats.mean, stderr]).toEqual([[612000.25, 5412000.5, 300], '']);
+  expect((await pointloom(['info', table, '--columns', 'x,y'])).code).toBe(2);
+});
+
 test('a file that is cut short keeps its whole records, and warns on standard error', async () => {
   const cut = join(folder, 'cut.las');
   writeFileSync(cut, readFileSync(scan).subarray(0, -5));

@@ -45,6 +45,9 @@ describe('the same points come from', () => {
       ),
     ],
     ['a typographic minus', PLAIN.replace('-', '−')],
+    ["an accountant's minus", PLAIN.replace('-7.25', '(7.25)')],
+    ['a minus at the end', PLAIN.replace('-7.25', '7.25-')],
+    ['full-width digits', PLAIN.replace('-7.25', '－７．２５')],
     ['CR LF', NAMED.replaceAll('\n', '\r\n')],
     ['CR, and no last line end', NAMED.trim().replaceAll('\n', '\r')],
     ['a byte-order mark', `\ufeff${PLAIN}`],
@@ -104,6 +107,12 @@ describe('a header', () => {
       NaN,
       NaN,
     ]);
+  });
+
+  test('keeps a row whose last cell is empty, but not one that lacks it', async () => {
+    const result = await readText(`x,y,z,i\n${lines(9, () => '1,2,3,4')}1,2,3,\n1,2,3\n`);
+    expect(result.column('intensity').slice(8)).toEqual([4, NaN]);
+    expectWarnings(result, /line 12 \(it has 3 fields, not 4/);
   });
 
   test('with longitude and latitude means degrees', async () => {

@@ -21,9 +21,12 @@ const GROUPED = {
   ',': /^[-+]?[1-9]\d{0,2}([.'’\s]\d{3})+(,\d*)?$/,
 };
 
-/** A number as a spreadsheet or a person writes it: with a typographic minus, in groups, or with either mark. */
+/** A number as a spreadsheet or a person writes it: in groups, with either mark, or as `−1`, `(1)` or `1-`. */
 export function parseWrittenNumber(field: string, { decimalMark, grouped }: Dialect): number | undefined {
-  let text = field.replace(/^[−–]/, '-');
+  let text = field
+    .replace(/[＋-９]/g, (wide) => wide.normalize('NFKC'))
+    .replace(/^[−–]/, '-')
+    .replace(/^\((.*)\)$|^(.*)-$/, '-$1$2');
   if (GROUPED[decimalMark].test(text)) {
     // Among decimal points, 1,234 could be either of two numbers.
     if (!grouped) return undefined;

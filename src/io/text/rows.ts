@@ -26,6 +26,8 @@ export const MISSING = /^(|-+|–|—|\?|n\/?a|n\.a\.|null|none|#n\/a)$/i;
 export class RowReader {
   /** The fields in the row, up to its last that is not empty. Those past {@link MAX_FIELDS} are only counted. */
   width = 0;
+  /** The fields in the row, with the empty ones at its end. */
+  paddedWidth = 0;
   /** Whether the row starts with `#`, `%` or `//`. It then has no fields. */
   isComment = false;
   /** The offset of the row. */
@@ -59,7 +61,7 @@ export class RowReader {
     this.line = this.#nextLine;
     if (this.start >= this.#bytes.length) return false;
     const first = this.#skipBlanks(this.start);
-    this.width = 0;
+    this.width = this.paddedWidth = 0;
     this.isComment = this.#startsComment(first);
     this.#nextStart = nextLine(this.#bytes, this.isComment ? first : this.#readFields(first));
     this.#nextLine++;
@@ -118,9 +120,20 @@ export class RowReader {
     const isSpaced = this.#delimiter === SPACE;
     for (let at = first, count = 1; ; count++) {
       const field = Math.min(count - 1, MAX_FIELDS);
+      this.paddedWidth = count;
       this.values[field] = numbers.read(at);
       this.#starts[field] = at;
       this.#ends[field] = numbers.end;
+      // Nearly every field is a number with the next field or the line end right behind it.
+      if (numbers.end > at) {
+        const after = this.#byteAt(numbers.end);
+        this.width = count;
+        if (after === LF || after === CR) return numbers.end;
+        if (after === this.#delimiter && this.#byteAt(numbers.end + 1) > HASH) {
+          at = numbers.end + 1;
+          continue;
+        }
+      }
       let end = this.#skipBlanks(numbers.end);
       if (end > numbers.end && this.#byteAt(end) === HASH && this.#byteAt(end + 1) <= SPACE) {
         this.width = count;

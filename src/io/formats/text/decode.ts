@@ -90,7 +90,7 @@ function readCells({ text, layout }: Batch, fields: Int32Array) {
     let sum = 0;
     for (let i = 0; i < fields.length; i++) sum += cells[offset + i] = values[fields[i]];
     let reason: string | undefined;
-    if (width < minWidth || width > maxWidth) {
+    if (reader.paddedWidth < minWidth || width > maxWidth) {
       reason = `it has ${width} field${width === 1 ? '' : 's'}, not ${width < minWidth ? minWidth : maxWidth}`;
     } else if (Number.isNaN(sum) || width < fullWidth) reason = mendRow(reader, fields, offset);
     if (reason === undefined) tally.goodRows++;
@@ -101,9 +101,11 @@ function readCells({ text, layout }: Batch, fields: Int32Array) {
 
 /** Copies `width` neighbouring values of each row of `stride`. */
 function gather(first: number, width: number, stride: number, rows: number): Float64Array {
+  const source = cells;
+  if (width === stride) return source.slice(0, rows * width);
   const target = new Float64Array(rows * width);
   for (let part = 0; part < width; part++) {
-    for (let row = 0; row < rows; row++) target[row * width + part] = cells[row * stride + first + part];
+    for (let row = 0; row < rows; row++) target[row * width + part] = source[row * stride + first + part];
   }
   return target;
 }
