@@ -4,6 +4,7 @@ import type { ByteSource } from './bytes/source.js';
 import type { Dataset, OpenOptions } from './dataset.js';
 import { builtInFormats, textFormats } from './formats/index.js';
 import { resemblesRows } from './formats/text/sniff.js';
+import { adviceFor, refuseStandIn } from './stand-ins.js';
 
 /** A reader for one kind of file. */
 export interface Format {
@@ -56,19 +57,6 @@ export function formatNamed(name: unknown): Format {
   return formats.filter((format) => format.name === chosen)[0];
 }
 
-/** Things that arrive in the place of a point cloud. */
-const STAND_INS: [start: RegExp, explanation: string][] = [
-  [/^$/, 'is empty. Check that it was copied or downloaded in full.'],
-  [
-    /^\s*(<!--[^]*?-->\s*)?<(!doctype\s+html|html|head|body)[\s>]/i,
-    'is an HTML page, not a point cloud. It may be an error, sign-in or preview page: link to the file itself.',
-  ],
-  [
-    /^version https:\/\/git-lfs\./,
-    'is a Git LFS pointer, not the file that it stands for. Run `git lfs pull`, or link to the file itself.',
-  ],
-];
-
 function claims(format: Format, head: Uint8Array): boolean {
   try {
     return format.sniff?.(head) ?? false;
@@ -84,15 +72,14 @@ export async function recognise(bytes: ByteSource, chosen?: Format, signal?: Abo
   const byContent = (chosen ? [chosen] : formats).find((format) => claims(format, head));
   if (byContent) return byContent;
 
-  const text = new TextDecoder().decode(head);
-  const standIn = STAND_INS.find(([start]) => start.test(text));
-  if (standIn) throw new PointloomError('MALFORMED_FILE', `${bytes.name} ${standIn[1]}`);
-
+  refuseStandIn(head, bytes.name);
   const name = bytes.name.toLowerCase();
   const format =
     chosen ?? formats.find(({ extensions }) => extensions.some((end) => name.endsWith(`.${end}`)));
   // A built-in format that has a signature has by now found it missing.
   const isDoubtful = !format || (!chosen && format.sniff && builtInFormats.includes(format));
+  const advice = isDoubtful && adviceFor(head, bytes.name);
+  if (advice) throw new PointloomError('UNSUPPORTED_FORMAT', advice);
   if (isDoubtful && resemblesRows(head)) return textFormats[0];
   if (format) return format;
   const message = `The format of ${bytes.name} is not recognised. Convert it to one of ${formatNames().join(', ')}, name its format with the \`format\` option, or add a reader with registerFormat.`;

@@ -124,3 +124,11 @@ test('results come in order, with a bounded number taken ahead', async () => {
     expect(taken - results.push(n)).toBeLessThanOrEqual(3);
   expect(results).toEqual([...Array(12).keys()]);
 });
+
+test.each([
+  ['tiles.laz', 'PK\x03\x04 and so on', /archive\. Unpack it/],
+  ['points.xlsx', 'PK\x03\x04 and so on', /Save it as CSV/],
+  ['site.RCP', '\x00\x01', /Export it as E57/],
+])('%s is refused with what to do about it', (name, content, advice) =>
+  expectError(read(new File([content], name)), 'UNSUPPORTED_FORMAT', advice),
+);
