@@ -29,10 +29,17 @@ export async function* toUtf8(
   yield encoder.encode(decoder.decode());
 }
 
+const SHORT_BYTES = 32;
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true });
 
 /** As UTF-8 where the bytes are that, else as Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
+  // A call to a decoder costs more than a short field of ASCII does.
+  if (bytes.length <= SHORT_BYTES) {
+    let text = '';
+    for (let at = 0; bytes[at] < 0x80; at++) text += String.fromCharCode(bytes[at]);
+    if (text.length === bytes.length) return text;
+  }
   try {
     return strictUtf8.decode(bytes);
   } catch {

@@ -1,6 +1,8 @@
 // From a batch of rows to points. Runs in workers.
 
 import type { PointChunk } from '../../../core/chunk.js';
+import { release } from '../../bytes/release.js';
+import type { Bytes } from '../../bytes/source.js';
 import type { Dialect } from '../../text/dialect.js';
 import { MISSING, RowReader } from '../../text/rows.js';
 import type { Roles } from './names.js';
@@ -19,7 +21,7 @@ export interface Layout extends Roles {
 }
 
 export interface Batch {
-  text: Uint8Array;
+  text: Bytes;
   layout: Layout;
 }
 
@@ -133,10 +135,12 @@ function transform(vectors: PointChunk['positions'], pose: number[], w: 0 | 1): 
   }
 }
 
+/** Takes the batch's text over. */
 export function decodeRows(batch: Batch): Decoded {
   const { position, color = [], normal = [], attributes, colorScale, pose } = batch.layout;
   const fields = Int32Array.from([...position, ...color, ...normal, ...attributes.map(([, field]) => field)]);
   const tally = readCells(batch, fields);
+  release([batch.text.buffer]);
   let taken = 0;
   const take = (width: number) => gather((taken += width) - width, width, fields.length, tally.goodRows);
 

@@ -1,7 +1,8 @@
 // What the first rows of a file say about how all of them are written.
 
+import { copyRange } from '../../bytes/cursor.js';
 import { declaredDelimiter, type Dialect } from '../../text/dialect.js';
-import { nextLine } from '../../text/lines.js';
+import { LF, nextLine } from '../../text/lines.js';
 import { MAX_FIELDS, RowReader } from '../../text/rows.js';
 
 export interface SampleRow {
@@ -59,7 +60,12 @@ function trialText(text: Uint8Array): Uint8Array {
   }
   const step = Math.ceil(lines.length / TRIAL_LINES);
   const chosen = lines.reverse().filter((_, index) => index % step === 0);
-  return Uint8Array.from(chosen.flatMap((line) => [...line, 0x0a]));
+  const pieces = chosen.flatMap((line) => [line, Uint8Array.of(LF)]);
+  return copyRange(
+    pieces,
+    0,
+    pieces.reduce((sum, { length }) => sum + length, 0),
+  );
 }
 
 /** The first of those that score highest. */
