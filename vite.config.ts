@@ -3,6 +3,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { defineConfig, type Plugin } from 'vite';
+import manifest from './package.json' with { type: 'json' };
 
 /** Built for both: `dist/NAME.js` for browsers and `dist/NAME.node.js` for Node. */
 const sharedEntries = {
@@ -75,7 +76,8 @@ export default defineConfig(({ mode }) => {
   return {
     plugins: [workerEntries(forNode), lazPerfLicence],
     publicDir: false,
-    ssr: { noExternal: ['@rgrove/parse-xml', 'crc-32', 'eventsource-parser', 'gl-matrix', 'laz-perf'] },
+    // Every library is bundled, but for the optional peers.
+    ssr: { noExternal: true, external: Object.keys(manifest.peerDependencies) },
     build: {
       ssr: forNode,
       target: 'es2022',

@@ -23,6 +23,10 @@ export function encloses(outer: Bounds, inner: Bounds): boolean {
   return outer.min.every((min, axis) => min <= inner.min[axis] && inner.max[axis] <= outer.max[axis]);
 }
 
+export function overlaps(a: Bounds, b: Bounds): boolean {
+  return a.min.every((min, axis) => min <= b.max[axis] && b.min[axis] <= a.max[axis]);
+}
+
 export function centreOf({ min, max }: Bounds): Vec3 {
   return mapVec3((axis) => (min[axis] + max[axis]) / 2);
 }

@@ -6,6 +6,7 @@ import { PointloomError, throwIfAborted } from '../core/errors.js';
 import type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress } from './dataset.js';
 import { mergeInfo, sumOf } from './info.js';
 import type { Part } from './part.js';
+import type { Tree } from './tree/node.js';
 
 export function checkCallbacks({ signal, onProgress }: ChunksOptions): void {
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
@@ -45,6 +46,7 @@ type Settings = OpenOptions & { chunkSize: number };
 /** The data set that `open` returns: its files one after another, with what every format shares. */
 export class CombinedDataset implements Dataset {
   readonly info: DatasetInfo;
+  readonly tree: Tree | undefined;
   readonly #parts: readonly Part[];
   readonly #settings: Settings;
   readonly #reads = new Set<AbortController>();
@@ -53,6 +55,7 @@ export class CombinedDataset implements Dataset {
   constructor(parts: readonly Part[], settings: Settings) {
     this.#parts = parts;
     this.#settings = settings;
+    this.tree = parts.length === 1 ? parts[0].tree : undefined;
     this.info = parts.length === 1 ? parts[0].info : { ...parts[0].info, warnings: [] };
     this.#refreshInfo();
   }

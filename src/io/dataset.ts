@@ -1,5 +1,6 @@
 import type { Bounds } from '../core/bounds.js';
 import type { PointChunk } from '../core/chunk.js';
+import type { Tree } from './tree/node.js';
 
 /** Where points come from. In Node a string may also be a path. */
 export type Source = string | URL | Request | Blob | ArrayBuffer | Uint8Array | ReadableStream<Uint8Array>;
@@ -76,6 +77,8 @@ export interface Dataset {
   readonly info: DatasetInfo;
   /** Every point once. Each chunk belongs to the caller. */
   chunks(options?: ChunksOptions): AsyncIterable<PointChunk>;
+  /** The hierarchy of an octree, a tile set, or several files. */
+  readonly tree?: Tree;
   /** Ends reads in progress and frees the file. */
   close(): Promise<void>;
 }

@@ -5,3 +5,5 @@ export type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress, Source
 export type { ByteSource, StreamBytesOptions } from './bytes/source.js';
 export { open } from './open.js';
 export { registerFormat, type Format } from './registry.js';
+export type { Link } from './bytes/link.js';
+export type { Tree, TreeNode } from './tree/node.js';

@@ -1,13 +1,9 @@
 import { checkNumber, checkObject, invalid } from '../core/check.js';
-import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
-import { unwrapped } from './bytes/gzip.js';
-import { prepareSource, type SourceOpener } from './bytes/index.js';
+import { linkTo } from './bytes/index.js';
 import type { Dataset, OpenOptions, Source } from './dataset.js';
 import { CombinedDataset, checkCallbacks } from './combined.js';
-import { builtInFormats, textFormats } from './formats/index.js';
-import { warn } from './info.js';
 import { Part } from './part.js';
-import { formatNamed, recognise, type Format } from './registry.js';
+import { formatNamed } from './registry.js';
 
 const OPTION_NAMES = ['format', 'chunkSize', 'colorDepth', 'columns', 'fetch', 'signal', 'onProgress'];
 const DEFAULT_CHUNK_SIZE = 250_000;
@@ -36,27 +32,6 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
   return { ...options, chunkSize, colorDepth, columns: options.columns?.slice() };
 }
 
-async function openPart(
-  opener: SourceOpener,
-  chosen: Format | undefined,
-  options: OpenOptions,
-): Promise<Part> {
-  throwIfAborted(options.signal);
-  let bytes = await opener(options);
-  try {
-    bytes = await unwrapped(bytes, options.signal);
-    const format = await recognise(bytes, chosen, options.signal);
-    const part = await untilAborted(Part.open(bytes, format, options), options.signal);
-    if (options.columns && builtInFormats.includes(format) && !textFormats.includes(format)) {
-      warn(part.info, `\`columns\` is for text tables, and has no effect on ${format.name.toUpperCase()}.`);
-    }
-    return part;
-  } catch (error) {
-    await bytes.close();
-    throw toPointloomError(error, 'MALFORMED_FILE', `Cannot open ${bytes.name}`);
-  }
-}
-
 /**
  * Opens a point cloud, or several as one, and reads only the headers.
  *
@@ -68,17 +43,19 @@ async function openPart(
 export async function open(source: Source | Source[], options: OpenOptions = {}): Promise<Dataset> {
   const checked = checkOptions(options);
   const format = checked.format === undefined ? undefined : formatNamed(checked.format);
-  const openers = (Array.isArray(source) ? source : [source]).map(prepareSource);
-  if (openers.length === 0) throw invalid('The list of sources', 'one or more long', source);
+  const links = (Array.isArray(source) ? source : [source]).map((one) =>
+    linkTo(one, { fetch: checked.fetch }),
+  );
+  if (links.length === 0) throw invalid('The list of sources', 'one or more long', source);
 
   const parts: Part[] = [];
   const failures: unknown[] = [];
   let next = 0;
   const openSome = async () => {
-    while (next < openers.length && failures.length === 0) {
+    while (next < links.length && failures.length === 0) {
       const index = next++;
       try {
-        parts[index] = await openPart(openers[index], format, { ...checked, onProgress: undefined });
+        parts[index] = await Part.open(links[index], format, { ...checked, onProgress: undefined });
         // Or a long list would run out of file handles or connections.
         if (index > 0) await parts[index].rest();
       } catch (error) {

@@ -1,11 +1,17 @@
 import { boundsOfPositions, unionBounds, type Bounds } from '../core/bounds.js';
-import { checkObject } from '../core/check.js';
+import { checkObject, invalid } from '../core/check.js';
 import { checkChunk, countOf, finitePoints, type PointChunk } from '../core/chunk.js';
-import { toPointloomError, untilAborted } from '../core/errors.js';
+import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
+import { unwrapped } from './bytes/gzip.js';
+import type { Link } from './bytes/link.js';
 import type { ByteSource, OwnedSource } from './bytes/source.js';
-import type { Dataset, DatasetInfo, OpenOptions } from './dataset.js';
+import type { DatasetInfo, OpenOptions } from './dataset.js';
+import { builtInFormats, textFormats } from './formats/index.js';
 import { boundsAgree, formatCount, measuredBounds, settleGeographic, warn } from './info.js';
-import type { Format } from './registry.js';
+import { recognise, type Format, type Reader } from './registry.js';
+import { checkedTree } from './tree/checked.js';
+import type { Tree } from './tree/node.js';
+import { treeChunks } from './tree/walk.js';
 
 /** A format's chunk without the points that are not finite. */
 export interface CleanChunk {
@@ -14,10 +20,11 @@ export interface CleanChunk {
 }
 
 /** What a format sees of a source: it cannot close it, and what it reads is counted. */
-function metered(bytes: OwnedSource, meter: { readBytes: number }): ByteSource {
+function metered(bytes: OwnedSource, link: Link, meter: { readBytes: number }): ByteSource {
   return {
     name: bytes.name,
     seekable: bytes.seekable,
+    link: (url) => link.link(url),
     get size() {
       return bytes.size;
     },
@@ -39,15 +46,30 @@ function metered(bytes: OwnedSource, meter: { readBytes: number }): ByteSource {
 export class Part {
   readonly name: string;
   readonly info: DatasetInfo;
+  readonly tree: Tree | undefined;
   readonly #bytes: OwnedSource;
-  readonly #reader: Dataset;
+  readonly #reader: Reader;
   readonly #meter: { readBytes: number };
   #sawPoints = false;
   #readInFull = false;
 
-  static async open(bytes: OwnedSource, format: Format, options: OpenOptions): Promise<Part> {
+  static async open(link: Link, chosen: Format | undefined, options: OpenOptions): Promise<Part> {
+    const { signal } = options;
+    throwIfAborted(signal);
+    let bytes = await link.open(signal);
+    try {
+      bytes = await unwrapped(bytes, signal);
+      const format = await recognise(bytes, chosen, signal);
+      return await untilAborted(Part.#openAs(format, bytes, link, options), signal);
+    } catch (error) {
+      await bytes.close();
+      throw toPointloomError(error, 'MALFORMED_FILE', `Cannot open ${bytes.name}`);
+    }
+  }
+
+  static async #openAs(format: Format, bytes: OwnedSource, link: Link, options: OpenOptions): Promise<Part> {
     const meter = { readBytes: 0 };
-    const reader = await format.open(metered(bytes, meter), options);
+    const reader = await format.open(metered(bytes, link, meter), options);
     const info = checkObject(`The info of the format ${format.name}`, reader?.info);
     // A format written in JavaScript may leave out what it does not know.
     info.format ??= format.name;
@@ -57,12 +79,16 @@ export class Part {
     info.geographic ??= false;
     info.attributes ??= [];
     info.warnings ??= [];
+    if (options.columns && builtInFormats.includes(format) && !textFormats.includes(format)) {
+      warn(info, `\`columns\` is for text tables, and has no effect on ${format.name.toUpperCase()}.`);
+    }
     return new Part(bytes, reader, meter);
   }
 
-  private constructor(bytes: OwnedSource, reader: Dataset, meter: { readBytes: number }) {
+  private constructor(bytes: OwnedSource, reader: Reader, meter: { readBytes: number }) {
     this.name = bytes.name;
     this.info = reader.info;
+    this.tree = reader.tree && checkedTree(reader.tree, bytes.name);
     this.#bytes = bytes;
     this.#reader = reader;
     this.#meter = meter;
@@ -118,7 +144,13 @@ export class Part {
   async *#rawChunks(signal: AbortSignal, bounds?: Bounds): AsyncGenerator<PointChunk> {
     let chunks: AsyncIterator<PointChunk> | undefined;
     try {
-      chunks = this.#reader.chunks({ signal, bounds })[Symbol.asyncIterator]();
+      const options = { signal, bounds };
+      const { tree } = this;
+      const isIndexed = tree && (!this.#reader.chunks || (bounds && !tree.root.unindexed));
+      chunks = (isIndexed ? treeChunks(tree, options) : this.#reader.chunks?.(options))?.[
+        Symbol.asyncIterator
+      ]();
+      if (!chunks) throw invalid('What a format opens', 'an object with chunks or a tree', this.#reader);
       for (let next; !(next = await untilAborted(chunks.next(), signal)).done;) yield checkChunk(next.value);
     } catch (error) {
       throw toPointloomError(error, 'MALFORMED_FILE', `Cannot read ${this.name}`);

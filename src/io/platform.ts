@@ -18,6 +18,7 @@ export interface Port {
 export interface Platform {
   /** Null where there is no file system. */
   openFile: ((path: string | URL) => Promise<LocalFile>) | null;
+  urlOfPath: ((path: string) => URL) | null;
   coreCount(): number;
   /** Node prints a warning when more than ten things wait on one signal. */
   allowManyListeners(signal: AbortSignal): void;
@@ -27,6 +28,7 @@ export interface Platform {
 
 export const platform: Platform = {
   openFile: null,
+  urlOfPath: null,
   coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
   allowManyListeners: () => {},
   ownerPort: () => globalThis as unknown as Port,

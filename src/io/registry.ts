@@ -1,10 +1,13 @@
 import { checkChoice, checkObject, checkString, invalid } from '../core/check.js';
 import { PointloomError } from '../core/errors.js';
-import type { ByteSource } from './bytes/source.js';
+import type { ByteSource, OwnedSource } from './bytes/source.js';
 import type { Dataset, OpenOptions } from './dataset.js';
 import { builtInFormats, textFormats } from './formats/index.js';
 import { resemblesRows } from './formats/text/sniff.js';
 import { adviceFor, refuseStandIn } from './stand-ins.js';
+
+/** What a format opens. It needs `chunks`, a `tree`, or both. */
+export type Reader = Pick<Dataset, 'info'> & Partial<Dataset>;
 
 /** A reader for one kind of file. */
 export interface Format {
@@ -18,7 +21,7 @@ export interface Format {
    * Reads the header. The data set only has to yield its points and keep `info`: Pointloom drops points that
    * are not finite, applies `chunkSize` and `bounds`, reports progress and closes `bytes`.
    */
-  open(bytes: ByteSource, options: OpenOptions): Promise<Dataset>;
+  open(bytes: ByteSource, options: OpenOptions): Promise<Reader>;
 }
 
 const SNIFF_BYTES = 4096;
@@ -67,7 +70,7 @@ function claims(format: Format, head: Uint8Array): boolean {
 }
 
 /** The format to read `bytes` with: `chosen` if there is one, else by content, else by extension, else as text. */
-export async function recognise(bytes: ByteSource, chosen?: Format, signal?: AbortSignal): Promise<Format> {
+export async function recognise(bytes: OwnedSource, chosen?: Format, signal?: AbortSignal): Promise<Format> {
   const head = await bytes.read(0, SNIFF_BYTES, signal);
   const byContent = (chosen ? [chosen] : formats).find((format) => claims(format, head));
   if (byContent) return byContent;

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { open } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
+import { pathToFileURL } from 'node:url';
 import { parentPort } from 'node:worker_threads';
 import { PointloomError, messageOf } from '../core/errors.js';
 import type { LocalFile, Platform, Port } from '../io/platform.js';
@@ -40,6 +41,7 @@ async function openFile(path: string | URL): Promise<LocalFile> {
 
 export const platform: Platform = {
   openFile,
+  urlOfPath: (path) => pathToFileURL(path),
   coreCount: availableParallelism,
   allowManyListeners: (signal) => setMaxListeners(0, signal),
   // Node's MessagePort has the web's `onmessage`, though its types leave it out.

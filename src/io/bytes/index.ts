@@ -1,48 +1,53 @@
 import { platform } from '#platform';
 import { invalid } from '../../core/check.js';
-import type { OpenOptions, Source } from '../dataset.js';
-import { httpSource } from './http.js';
+import type { Source } from '../dataset.js';
+import { httpSource, publicName } from './http.js';
+import { linkFrom, urlLink, type Access, type Link } from './link.js';
 import { blobSource, fileSource, memorySource } from './local.js';
 import { SequentialSource } from './sequential.js';
 import type { OwnedSource } from './source.js';
 
-export type SourceOpener = (options: OpenOptions) => OwnedSource | Promise<OwnedSource>;
-
 /** Two letters or more, since `C:` starts a path. */
 const URL_START = /^([a-z][a-z\d+.-]+:\/\/|data:|blob:|file:)/i;
 
-function prepareLocation(location: string): SourceOpener {
-  const { openFile } = platform;
-  if (openFile && !URL_START.test(location)) return () => fileSource(location, () => openFile(location));
-  let url: URL;
-  try {
-    url = new URL(location, globalThis.document?.baseURI ?? globalThis.location?.href);
-  } catch {
-    throw invalid('The source', 'a valid URL', location.split('?')[0]);
+function linkToLocation(location: string, access: Access): Link {
+  const { openFile, urlOfPath } = platform;
+  if (openFile && urlOfPath && !URL_START.test(location)) {
+    return linkFrom(location, urlOfPath(location), access, () =>
+      fileSource(location, () => openFile(location)),
+    );
   }
-  if (openFile && url.protocol === 'file:') return () => fileSource(url.pathname, () => openFile(url));
-  return (options) => httpSource(url, options);
+  const base = globalThis.document?.baseURI ?? globalThis.location?.href;
+  if (!URL.canParse(location, base)) throw invalid('The source', 'a valid URL', location.split('?')[0]);
+  return urlLink(new URL(location, base), access);
 }
 
 /** Checks a source and, before it returns, copies whatever the caller could change. */
-export function prepareSource(source: Source): SourceOpener {
+export function linkTo(source: Source, access: Access): Link {
+  const placeless = (bytes: OwnedSource) => linkFrom(bytes.name, null, access, () => Promise.resolve(bytes));
   // By tag and not by instanceof, which fails for objects from another frame or VM context.
   const type = Object.prototype.toString.call(source).slice(8, -1);
-  if (type === 'URL') return prepareLocation((source as URL).href);
-  if (typeof source === 'string' && source !== '') return prepareLocation(source);
-  if (type === 'Request') return (options) => httpSource(source as Request, options);
-  if (type === 'Blob' || type === 'File') return () => blobSource(source as Blob);
+  if (type === 'URL') return linkToLocation((source as URL).href, access);
+  if (typeof source === 'string' && source !== '') return linkToLocation(source, access);
+  if (type === 'Request') {
+    const request = source as Request;
+    const url = new URL(request.url);
+    return linkFrom(publicName(url), url, { ...access, request }, (signal) =>
+      httpSource(request, { ...access, signal }),
+    );
+  }
+  if (type === 'Blob' || type === 'File') return placeless(blobSource(source as Blob));
   if (type === 'Uint8Array' || type === 'ArrayBuffer' || type === 'SharedArrayBuffer') {
     const bytes = source as Uint8Array | ArrayBuffer;
     // A detached buffer has no length, and cannot be viewed.
-    if (bytes.byteLength === 0) return () => memorySource(new Uint8Array());
-    const copy = memorySource(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes));
-    return () => copy;
+    if (bytes.byteLength === 0) return placeless(memorySource(new Uint8Array()));
+    return placeless(memorySource(ArrayBuffer.isView(bytes) ? bytes : new Uint8Array(bytes)));
   }
   if (type === 'ReadableStream') {
     const stream = source as ReadableStream<Uint8Array>;
     if (stream.locked) throw invalid('The stream', 'one that nothing else is reading', stream);
-    return () => new SequentialSource({ name: 'the stream', stream });
+    const name = 'the stream';
+    return linkFrom(name, null, access, () => Promise.resolve(new SequentialSource({ name, stream })));
   }
   const kinds = 'a URL, a path, a Request, a Blob, an ArrayBuffer, a Uint8Array or a ReadableStream';
   throw invalid('The source', kinds, source);

@@ -1,3 +1,5 @@
+import type { Link } from './link.js';
+
 /** Options of {@link ByteSource.stream}. */
 export interface StreamBytesOptions {
   /** The offset of the first byte. @defaultValue 0 */
@@ -19,12 +21,14 @@ export interface ByteSource {
   read(offset: number, length: number, signal?: AbortSignal): Promise<Uint8Array<ArrayBuffer>>;
   /** The bytes in order, to the end of the file, in bounded memory. */
   stream(options?: StreamBytesOptions): AsyncIterable<Uint8Array<ArrayBuffer>>;
+  /** Another file of the data set, by a URL that may be relative to this one. */
+  link(url: string): Link;
 }
 
 export type Bytes = Uint8Array<ArrayBuffer>;
 
 /** A byte source as its owner sees it. */
-export interface OwnedSource extends ByteSource {
+export interface OwnedSource extends Omit<ByteSource, 'link'> {
   /** The file itself, where these bytes are inflated from it. Progress is measured on that. */
   readonly stored?: { readonly size: number | null; readonly readBytes: number };
   /** Gives up a handle or a connection that can be had again at the next read. */

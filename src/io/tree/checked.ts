@@ -1,0 +1,78 @@
+import type { Bounds } from '../../core/bounds.js';
+import { checkChunk, type PointChunk } from '../../core/chunk.js';
+import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../../core/errors.js';
+import type { Tree, TreeNode } from './node.js';
+
+/** An octree this deep would divide the Earth far below the size of an atom. */
+const MAX_DEPTH = 100;
+
+/** A format's node, held to what every tree must be: finite, without cycles, and failing in plain words. */
+class CheckedNode implements TreeNode {
+  readonly id: string;
+  readonly bounds: Bounds;
+  readonly spacing: number;
+  readonly pointCount: number | null;
+  readonly storedBytes: number | undefined;
+  readonly replaced: boolean;
+  readonly unindexed: boolean;
+  readonly #node: TreeNode;
+  readonly #parent: CheckedNode | null;
+  readonly #name: string;
+
+  constructor(node: TreeNode, parent: CheckedNode | null, name: string) {
+    this.#node = node;
+    this.#parent = parent;
+    this.#name = name;
+    ({ id: this.id, bounds: this.bounds, spacing: this.spacing, storedBytes: this.storedBytes } = node);
+    this.pointCount = node.pointCount ?? null;
+    this.replaced = node.replaced ?? false;
+    this.unindexed = node.unindexed ?? false;
+    this.#check();
+  }
+
+  children(signal?: AbortSignal): Promise<TreeNode[]> {
+    return this.#call(signal, async () =>
+      (await this.#node.children(signal)).map((child) => new CheckedNode(child, this, this.#name)),
+    );
+  }
+
+  read(signal?: AbortSignal): Promise<PointChunk[]> {
+    return this.#call(signal, async () =>
+      this.pointCount === 0 ? [] : (await this.#node.read(signal)).map(checkChunk),
+    );
+  }
+
+  async #call<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    throwIfAborted(signal);
+    try {
+      return await untilAborted(work(), signal);
+    } catch (error) {
+      throw toPointloomError(error, 'MALFORMED_FILE', `Cannot read node ${this.id} of ${this.#name}`);
+    }
+  }
+
+  #check(): void {
+    const damaged = (fault: string) =>
+      new PointloomError(
+        'MALFORMED_FILE',
+        `Node ${this.id} of ${this.#name} ${fault}. Convert the data set again.`,
+      );
+    const { min, max } = this.bounds;
+    if (![0, 1, 2].every((axis) => Number.isFinite(max[axis] - min[axis]) && max[axis] >= min[axis])) {
+      throw damaged('has impossible bounds');
+    }
+    if (!(this.spacing >= 0)) throw damaged('has no spacing');
+    if (!((this.pointCount ?? 0) >= 0)) throw damaged('has an impossible count of points');
+    let depth = 0;
+    for (let ancestor = this.#parent; ancestor; ancestor = ancestor.#parent, depth++) {
+      if (ancestor.id === this.id) throw damaged('contains itself: the hierarchy is cyclic');
+    }
+    if (depth <= MAX_DEPTH) return;
+    const message = `The hierarchy of ${this.#name} is over ${MAX_DEPTH} levels deep, which is the limit. It may be cyclic: convert the data set again.`;
+    throw new PointloomError('LIMIT_EXCEEDED', message);
+  }
+}
+
+export function checkedTree({ root }: Tree, name: string): Tree {
+  return { root: root instanceof CheckedNode ? root : new CheckedNode(root, null, name) };
+}
