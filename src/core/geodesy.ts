@@ -1,4 +1,4 @@
-import type { Vec3 } from './bounds.js';
+import { mapVec3, type Vec3 } from './bounds.js';
 
 /** WGS 84. */
 const EQUATOR_RADIUS_METRES = 6_378_137;
@@ -10,4 +10,38 @@ export function metresPerUnit(latitude: number): Vec3 {
   const flattened = 1 - ECCENTRICITY_SQUARED * Math.sin(radians) ** 2;
   const across = ((EQUATOR_RADIUS_METRES / Math.sqrt(flattened)) * Math.PI) / 180;
   return [across * Math.cos(radians), (across * (1 - ECCENTRICITY_SQUARED)) / flattened, 1];
+}
+
+/** The directions at a place on the Earth, in Earth-centred coordinates. */
+export interface LocalFrame {
+  east: Vec3;
+  north: Vec3;
+  up: Vec3;
+  /** The height above the ellipsoid of a point near by is its product with `up`, plus this. */
+  lift: number;
+}
+
+export function isEarthCentred(crs: string | null): boolean {
+  return /^(EPSG:4978$|\s*GEOCCS\b|\s*GEOD(ETIC)?CRS\b[^]*\bCS\[\s*Cartesian\s*,\s*3)/i.test(crs ?? '');
+}
+
+export function localFrame([x, y, z]: Vec3): LocalFrame {
+  const longitude = Math.atan2(y, x);
+  // Exact on the ellipsoid, and within a thousandth of a degree on any mountain.
+  const latitude = Math.atan2(z, Math.hypot(x, y) * (1 - ECCENTRICITY_SQUARED));
+  const [sin, cos] = [Math.sin(latitude), Math.cos(latitude)];
+  return {
+    east: [-Math.sin(longitude), Math.cos(longitude), 0],
+    north: [-sin * Math.cos(longitude), -sin * Math.sin(longitude), cos],
+    up: [cos * Math.cos(longitude), cos * Math.sin(longitude), sin],
+    lift: -EQUATOR_RADIUS_METRES * Math.sqrt(1 - ECCENTRICITY_SQUARED * sin ** 2),
+  };
+}
+
+/** The world's own axes. */
+export const FLAT_GROUND: LocalFrame = { east: [1, 0, 0], north: [0, 1, 0], up: [0, 0, 1], lift: 0 };
+
+/** The direction that has these parts east, north and up. */
+export function alongFrame({ east, north, up }: LocalFrame, [x, y, z]: Vec3): Vec3 {
+  return mapVec3((axis) => x * east[axis] + y * north[axis] + z * up[axis]);
 }

@@ -25,6 +25,8 @@ export interface CloudStats {
   newestAgeMs: number | null;
   /** Whether points are being pushed faster than they can be stored. */
   isUnderPressure: boolean;
+  /** Nodes of a tree that the view needs, and that could not be read. */
+  missingNodes: number;
 }
 
 /** What the colours of a cloud mean. */
@@ -50,14 +52,14 @@ export interface CloudEvents {
 
 /** Points with one style, transform and visibility. */
 export interface Cloud {
-  /** Resolves when all of a file is in. Rejects with a `PointloomError`. */
+  /** Resolves when all of a file is in, or the coarsest level of a tree. Rejects with a `PointloomError`. */
   readonly loaded: Promise<void>;
   readonly status: 'loading' | 'ready' | 'error' | 'aborted';
   /** From 0 to 1. */
   readonly progress: number;
   /** Null for a stream, and until a file's header is read. */
   readonly info: DatasetInfo | null;
-  /** The box around its points in the world, after the transform; null while it has none. */
+  /** The box around its points in the world, after the transform; null while it has none. That of all of a tree. */
   readonly bounds: Bounds | null;
   readonly stats: CloudStats;
   /** The names of the attributes that its points have. */
@@ -86,8 +88,12 @@ export interface LoadOptions extends OpenOptions {
   style?: Style;
   /** The attribute that says which points to draw first; `'auto'` is intensity, else the first. @defaultValue none */
   importance?: string;
-  /** A file with more is thinned evenly, with a warning. @defaultValue what fits the memory budget */
+  /** The most points to hold. A file with more is thinned evenly, with a warning. @defaultValue what fits the memory budget */
   maxPoints?: number;
+  /** A tree is refined until its points are at most this many pixels apart. @defaultValue 1.5 */
+  screenError?: number;
+  /** Whether a tree reads a few nodes ahead of a moving camera. @defaultValue `true` */
+  prefetch?: boolean;
 }
 
 /** One point. Every other key is an attribute. */

@@ -4,12 +4,13 @@ import { checkBoolean, checkNumbers, checkString, invalid } from '../core/check.
 import { attributeOf, type PointChunk } from '../core/chunk.js';
 import { PointloomError } from '../core/errors.js';
 import { Emitter } from '../core/events.js';
+import { FLAT_GROUND, type LocalFrame } from '../core/geodesy.js';
 import type { DatasetInfo } from '../io/dataset.js';
 import { countSince, timeSpanOf } from '../store/ages.js';
 import type { PackOptions } from '../store/pack.js';
 import type { Shelf } from '../store/shelf.js';
 import { usualImportance, type Weighing } from '../store/weights.js';
-import { transformBounds, type Matrix } from '../view/matrix.js';
+import { rowOf, transformBounds, type Matrix } from '../view/matrix.js';
 import { DEFAULT_STYLE, filterOf, mergeStyle, type FullStyle, type Style } from '../view/style.js';
 import type { Cloud, CloudEvents, CloudStats, Legend } from './cloud-api.js';
 import { Painter } from './painter.js';
@@ -39,6 +40,8 @@ export abstract class BaseCloud implements Cloud {
   readonly shelf: Shelf;
   /** For longitude and latitude, the metres in a unit on each axis. */
   unitScale: Vec3 | null = null;
+  /** For Earth-centred points, which way is up. */
+  ground: LocalFrame | null = null;
   weighing: Weighing;
 
   protected readonly scene: Scene;
@@ -89,8 +92,7 @@ export abstract class BaseCloud implements Cloud {
       throw invalid('The last row of transform, which is column-major,', '[0, 0, 0, 1]', lastRow);
     }
     this.#transform = Object.freeze(matrix) as Matrix | null;
-    this.#painter = null;
-    this.scene.changed();
+    this.restyle();
   }
 
   get style(): FullStyle {
@@ -123,11 +125,26 @@ export abstract class BaseCloud implements Cloud {
       oldestAgeMs: span && nowMs - span.min,
       newestAgeMs: span && nowMs - span.max,
       isUnderPressure: false,
+      missingNodes: 0,
     };
   }
 
   /** What must end before the cloud has all its points; null when it has them. */
   abstract get pending(): Promise<void> | null;
+
+  get requests(): number {
+    return this.pending ? 1 : 0;
+  }
+
+  /** What it holds besides its shelf; null unless it pages. */
+  get cachedBytes(): number | null {
+    return null;
+  }
+
+  /** The points by which attributes, colours and ranges are judged. */
+  protected get sample(): Shelf {
+    return this.#current();
+  }
 
   protected abstract get queuedPoints(): number;
 
@@ -136,7 +153,7 @@ export abstract class BaseCloud implements Cloud {
   }
 
   get attributes(): string[] {
-    return this.#current().attributes;
+    return this.sample.attributes;
   }
 
   get legend(): Legend {
@@ -146,8 +163,7 @@ export abstract class BaseCloud implements Cloud {
   setStyle(style: Style): void {
     this.checkAlive();
     this.#style = mergeStyle(this.#style, style);
-    this.#painter = null;
-    this.scene.changed();
+    this.restyle();
   }
 
   snapshot(): Promise<PointChunk> {
@@ -177,6 +193,9 @@ export abstract class BaseCloud implements Cloud {
   /** Gives up points if the cloud takes more memory than it may. */
   abstract fitMemory(): void;
 
+  /** Asks for what the view needs, if it holds only a part of its points. */
+  follow(): void {}
+
   /** Returns whether the picture depends on the time that has passed. */
   age(nowMs: number): boolean {
     const recolors = this.#style.colorBy === 'age' && nowMs !== this.#nowMs && this.shelf.pointCount > 0;
@@ -190,12 +209,18 @@ export abstract class BaseCloud implements Cloud {
     this.shelf.require(painter.column, filterOf(this.#style));
     if (painter.lacksColumn && this.#lackReported !== painter.colorBy) {
       this.#lackReported = painter.colorBy;
-      const others = ['elevation', ...this.shelf.attributes].join(', ');
+      const others = ['elevation', ...this.attributes].join(', ');
       this.warn(
         `The points have no ${painter.colorBy} to colour by, so they are grey. They do have ${others}.`,
       );
     }
     return painter.paint(this.#nowMs);
+  }
+
+  /** Call when something has changed that colours depend on. */
+  protected restyle(): void {
+    this.#painter = null;
+    this.scene.changed();
   }
 
   /** Puts on the shelf whatever was waiting to go there. */
@@ -243,9 +268,12 @@ export abstract class BaseCloud implements Cloud {
   }
 
   #paintedBy(): Painter {
-    const colorBy = Painter.colorByOf(this.#current(), this.#style);
-    if (this.#painter?.colorBy !== colorBy)
-      this.#painter = new Painter(this.shelf, this.#style, this.#transform, this.#windowMs);
+    const { sample } = this;
+    if (this.#painter?.colorBy !== Painter.colorByOf(sample, this.#style)) {
+      const m = this.#transform;
+      const vertical = m ? { up: rowOf(m, 2), lift: m[14] } : (this.ground ?? FLAT_GROUND);
+      this.#painter = new Painter(sample, this.#style, vertical, this.#windowMs);
+    }
     return this.#painter;
   }
 }

@@ -45,8 +45,13 @@ export class PointEngine implements Engine {
         kind === 'policy'
           ? this.policy.memoryBytes
           : Math.min(this.#stage.settings.constraints.memoryBytes ?? Infinity, this.#availableBytes),
-      view: () =>
-        this.camera.isPlaced ? { ...surface.size, projection: this.camera.projection(surface.size) } : null,
+      pointBudget: () => this.policy.pointBudget,
+      view: () => ({
+        ...surface.size,
+        projection: this.camera.projection(surface.size),
+        isPlaced: this.camera.isPlaced,
+      }),
+      setGround: (ground) => this.camera.setGround(ground),
       setUnitScale: (unitScale) => this.camera.setUnitScale(unitScale),
       warn: (warning, heard) => this.warn(warning, heard),
       fail: (error, heard) => this.#fail(error, heard),

@@ -1,19 +1,17 @@
 import { boundsOfPositions, centreOf, type Bounds } from '../core/bounds.js';
-import { checkNumber, checkObject, invalid } from '../core/check.js';
-import { countOf, type PointChunk } from '../core/chunk.js';
-import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
-import { metresPerUnit } from '../core/geodesy.js';
-import type { Dataset, OpenOptions, Progress, Source } from '../io/dataset.js';
-import type { Block } from '../store/block.js';
+import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
+import type { PointChunk } from '../core/chunk.js';
+import { toPointloomError } from '../core/errors.js';
+import { isEarthCentred, localFrame, metresPerUnit } from '../core/geodesy.js';
+import type { Dataset, OpenOptions, Source } from '../io/dataset.js';
+import type { Shelf } from '../store/shelf.js';
 import { transformBounds } from '../view/matrix.js';
-import type { CloudEvents, LoadOptions } from './cloud-api.js';
+import type { CloudEvents, CloudStats, LoadOptions } from './cloud-api.js';
 import { BaseCloud, checkImportance } from './cloud.js';
-import { packElsewhere, PACKERS } from './packer.js';
-import { bytesAPoint, bytesOnShelf, type Scene } from './scene.js';
-import { Thinner } from './thinner.js';
+import type { Filler, Vessel } from './filler.js';
+import type { Scene } from './scene.js';
 
-/** A loaded cloud is cut to this much of its allowance, so that a neighbour that grows calls for few cuts. */
-const FILL_AFTER_CUT = 0.9;
+const DEFAULT_SCREEN_ERROR = 1.5;
 
 /** A copy of bytes that the caller may change as soon as `load` returns. */
 function ownSource(source: Source): Source {
@@ -28,36 +26,58 @@ function isWithin(inner: Bounds, outer: Bounds): boolean {
   );
 }
 
-/** A cloud that is read from start to end. */
+async function fillerFor(vessel: Vessel): Promise<Filler> {
+  const { tree } = vessel.dataset;
+  // Plain files meet `maxPoints` best by even thinning.
+  if (!tree || (tree.root.unindexed && vessel.options.maxPoints < Infinity)) {
+    return new (await import('./whole-file.js')).WholeFile(vessel);
+  }
+  return new (await import('./paging/pager.js')).Pager(vessel, tree);
+}
+
+/** A cloud whose points come from a data set. */
 export class FileCloud extends BaseCloud {
   readonly #aborter = new AbortController();
-  readonly #maxPoints: number;
-  readonly #thinner = new Thinner();
+  readonly #options: Vessel['options'];
+  #filler: Filler | null = null;
   #warningsSent = 0;
-  #packingPoints = 0;
-  #thinnedFor = 'maxPoints';
 
   constructor(scene: Scene, source: Source | Source[], options: LoadOptions) {
-    const { style, importance, maxPoints, signal, ...openOptions } = checkObject('The load options', options);
+    const {
+      style,
+      importance,
+      maxPoints,
+      screenError = DEFAULT_SCREEN_ERROR,
+      prefetch = true,
+      signal,
+      ...openOptions
+    } = checkObject('The load options', options);
     if (maxPoints !== undefined) checkNumber('maxPoints', maxPoints, { min: 1, integer: true });
+    checkNumber('screenError', screenError, { min: 0 });
+    checkBoolean('prefetch', prefetch);
     if (signal !== undefined && !(signal instanceof AbortSignal))
       throw invalid('signal', 'an AbortSignal', signal);
     super(scene, { style, importance: checkImportance(importance) });
-    this.#maxPoints = maxPoints ?? Infinity;
+    this.#options = { maxPoints: maxPoints ?? Infinity, screenError, prefetch };
     this.status = 'loading';
     this.progress = 0;
 
     const abort = () => this.#aborter.abort(signal?.reason);
     if (signal?.aborted) abort();
-    signal?.addEventListener('abort', abort);
+    signal?.addEventListener('abort', abort, { signal: this.#aborter.signal });
     const owned = Array.isArray(source) ? source.map(ownSource) : ownSource(source);
-    this.loaded = this.#load(owned, openOptions).finally(() => signal?.removeEventListener('abort', abort));
+    this.loaded = this.#load(owned, openOptions);
     // A failure is also an event, so nobody has to await this.
     this.loaded.catch(() => {});
   }
 
+  override get bounds(): Bounds | null {
+    return this.#filler?.bounds ? structuredClone(this.extent) : super.bounds;
+  }
+
   /** While points arrive, the header's box keeps the camera still, unless they prove it wrong. */
   override get extent(): Bounds | null {
+    if (this.#filler?.bounds) return transformBounds(this.transform, this.#filler.bounds);
     const claimed = this.status === 'loading' ? this.info?.bounds : null;
     const found = this.shelf.bounds;
     return claimed && (!found || isWithin(found, claimed))
@@ -65,22 +85,36 @@ export class FileCloud extends BaseCloud {
       : super.extent;
   }
 
+  override get stats(): CloudStats {
+    return { ...super.stats, missingNodes: this.#filler?.missingNodes ?? 0 };
+  }
+
   get pending(): Promise<void> | null {
-    return this.status === 'loading' ? this.loaded : null;
+    return this.status === 'loading' ? this.loaded : (this.#filler?.pending ?? null);
+  }
+
+  override get requests(): number {
+    return this.#filler?.requests || super.requests;
+  }
+
+  override get cachedBytes(): number | null {
+    return this.#filler?.cachedBytes ?? null;
+  }
+
+  protected override get sample(): Shelf {
+    return this.#filler?.sample ?? super.sample;
   }
 
   protected get queuedPoints(): number {
-    return this.#packingPoints;
+    return this.#filler?.queuedPoints ?? 0;
   }
 
-  /** A load in progress sees to this itself, at each chunk. */
   fitMemory(): void {
-    const share = this.scene.allowanceOf(this, 'policy') / bytesOnShelf(this.shelf);
-    if (this.status === 'loading' || !(share < 1)) return;
-    this.#thinner.cut(this.shelf, this.#thinner.share * share * FILL_AFTER_CUT);
-    this.#thinnedFor = 'the memory budget';
-    this.scene.changed();
-    this.#reportThinning();
+    this.#filler?.fitMemory();
+  }
+
+  override follow(): void {
+    this.#filler?.follow?.();
   }
 
   override abort(): void {
@@ -96,95 +130,65 @@ export class FileCloud extends BaseCloud {
       dataset = await open(source, { ...options, signal });
       this.info = dataset.info;
       this.#announce('header');
-      await this.#read(dataset, signal);
+      this.#filler = await fillerFor(this.#vesselFor(dataset));
+      this.restyle();
+      await this.#filler.fill();
       this.status = 'ready';
       this.progress = 1;
-      this.#reportThinning();
       this.#announce('done');
     } catch (cause) {
       const error = toPointloomError(cause, 'IO', 'The load failed');
-      this.#packingPoints = 0;
       this.status = error.code === 'ABORTED' ? 'aborted' : 'error';
       this.#announce(this.status === 'error' ? 'error' : 'abort');
       if (this.status === 'error') this.fail(error);
       throw error;
     } finally {
-      await dataset?.close();
+      // A tree is read from for as long as it is shown.
+      if (this.status !== 'ready' || !this.#filler?.follow) this.abort();
+      if (signal.aborted) await dataset?.close();
+      else signal.addEventListener('abort', () => void dataset?.close().catch(() => {}));
     }
   }
 
-  /** Reading, packing and drawing overlap; blocks go on the shelf in the file's order. */
-  async #read(dataset: Dataset, signal: AbortSignal): Promise<void> {
-    const packing: Promise<void>[] = [];
-    let fraction = 0;
-    const onProgress = (progress: Progress) => {
-      fraction = progress.fraction;
-      this.counts.offered += progress.rejectedPoints - this.counts.rejected;
-      this.counts.rejected = progress.rejectedPoints;
+  #vesselFor(dataset: Dataset): Vessel {
+    return {
+      cloud: this,
+      scene: this.scene,
+      dataset,
+      counts: this.counts,
+      options: this.#options,
+      signal: this.#aborter.signal,
+      meet: (chunk) => this.#meet(chunk),
+      packOptions: () => this.packOptions(),
+      warn: (message) => this.warn(message),
+      progressed: (fraction) => {
+        if (fraction === null) return this.#passOnWarnings();
+        this.progress = Math.max(this.progress, fraction);
+        this.#announce('chunk');
+      },
     };
-
-    try {
-      for await (const chunk of dataset.chunks({ signal, onProgress })) {
-        const share = this.#thinner.shareFor(countOf(chunk), dataset.info.pointCount, this.#limitFor(chunk));
-        if (share < this.#thinner.share) {
-          await Promise.all(packing);
-          this.#thinner.cut(this.shelf, share);
-        }
-        const blocks = packElsewhere(this.#admit(chunk), this.packOptions(), signal);
-        const reached = fraction;
-        const shelved = Promise.all([blocks, packing.at(-1)]).then(([packed]) =>
-          this.#shelve(packed, reached),
-        );
-        shelved.catch(() => {}); // It is awaited below, perhaps only after it has failed.
-        if (packing.push(shelved) > PACKERS) await packing.shift();
-      }
-      await untilAborted(Promise.all(packing), signal);
-      throwIfAborted(signal);
-    } finally {
-      await Promise.allSettled(packing);
-    }
   }
 
-  #limitFor(chunk: PointChunk): number {
-    const fitting = Math.floor(this.scene.allowanceOf(this, 'policy') / bytesAPoint(chunk));
-    if (fitting < this.#maxPoints) this.#thinnedFor = 'the memory budget';
-    return Math.min(this.#maxPoints, fitting);
-  }
-
-  /** Counts a chunk in, and returns the part of it that is kept. */
-  #admit(chunk: PointChunk): PointChunk {
-    if (this.info?.geographic && !this.unitScale) {
-      const first = boundsOfPositions(chunk.positions, chunk.origin);
-      const claimed = this.info.bounds;
-      if (first)
-        this.unitScale = metresPerUnit(centreOf(claimed && isWithin(first, claimed) ? claimed : first)[1]);
-    }
-    const kept = this.#thinner.take(chunk);
+  /** The first points say where on Earth the cloud is, and so how it stands. */
+  #meet(chunk: PointChunk): void {
     this.findImportance(chunk);
-    this.counts.offered += countOf(chunk);
-    this.#packingPoints += countOf(kept);
-    return kept;
+    const { info } = this;
+    if (!info || this.unitScale || this.ground || !(info.geographic || isEarthCentred(info.crs))) return;
+    const first = boundsOfPositions(chunk.positions, chunk.origin);
+    if (!first) return;
+    const centre = centreOf(info.bounds && isWithin(first, info.bounds) ? info.bounds : first);
+    if (info.geographic) this.unitScale = metresPerUnit(centre[1]);
+    else this.ground = localFrame(centre);
+    this.restyle();
   }
 
-  #shelve(blocks: Block[], progress: number): void {
-    throwIfAborted(this.#aborter.signal);
-    for (const block of blocks) this.#packingPoints -= this.shelf.add(block).count;
-    this.progress = progress;
-    this.#announce('chunk');
-  }
-
-  #reportThinning(): void {
-    const { totalPoints, droppedPoints } = this.stats;
-    if (droppedPoints === 0) return;
-    const [kept, all] = [totalPoints, totalPoints + droppedPoints].map((count) => count.toLocaleString('en'));
-    this.warn(
-      `Showing ${kept} of ${all} points, thinned evenly to fit ${this.#thinnedFor}. Raise it, or convert the file to COPC.`,
-    );
+  #passOnWarnings(): void {
+    const warnings = this.info?.warnings ?? [];
+    while (this.#warningsSent < warnings.length) this.warn(warnings[this.#warningsSent++]);
   }
 
   #announce(phase: CloudEvents['load']['phase']): void {
-    const warnings = this.info?.warnings ?? [];
-    while (this.#warningsSent < warnings.length) this.warn(warnings[this.#warningsSent++]);
+    this.#passOnWarnings();
     this.scene.changed();
     this.events.emit('load', { phase, progress: this.progress });
   }

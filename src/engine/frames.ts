@@ -123,6 +123,7 @@ export class Frames {
     this.tick();
     do {
       throwIfAborted(signal);
+      scene.follow();
       await untilAborted(Promise.allSettled([this.#newest, ...scene.pending]), signal);
       // A finished picture may be on a device that has just been lost.
       if (this.complete)
@@ -152,6 +153,7 @@ export class Frames {
     const { scene, surface, recovery } = this.#stage;
     const startMs = performance.now();
     const budget = this.#budgetFor(effort);
+    scene.follow();
     if (effort !== 'exact' && this.complete && this.#result)
       return this.#report(idle(this.#result), budget, startMs, 0);
 
@@ -233,7 +235,7 @@ export class Frames {
     const { visiblePoints, renderedPoints, uploadedBytes, gpuComputeMs, gpuRenderMs } = result;
     const { position, target } = camera.get();
     const endMs = performance.now();
-    const pendingRequests = scene.pending.length;
+    const pendingRequests = scene.requests;
     Object.assign(this.metrics, {
       fps: this.#rate.count(startMs, endMs, policy.minFrameIntervalMs),
       frameTimeMs: endMs - startMs,

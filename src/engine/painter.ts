@@ -3,12 +3,12 @@
 import type { Paint } from '../backends/backend.js';
 import type { Vec3 } from '../core/bounds.js';
 import type { StyleColumn } from '../core/columns.js';
+import type { LocalFrame } from '../core/geodesy.js';
 import { PAINT_DIRECT, PAINT_PALETTE, PAINT_SOLID, PALETTE_SIZE } from '../core/layout.js';
 import { classesPresent, robustRange } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { className, classPalette } from '../view/classes.js';
 import { formatColor, packColor, parseColor, rampPalette } from '../view/color.js';
-import { rowOf, type Matrix } from '../view/matrix.js';
 import type { FullStyle } from '../view/style.js';
 import type { Legend } from './cloud-api.js';
 
@@ -37,19 +37,24 @@ export class Painter {
   readonly #shelf: Shelf;
   readonly #style: FullStyle;
   readonly #palette: Uint32Array;
-  /** What the transform adds to every height. */
+  /** What is added to every height. */
   readonly #lift: number;
   readonly #windowMs: number;
   #sampled: { version: number; range: Range | null } | null = null;
 
-  constructor(shelf: Shelf, style: FullStyle, transform: Matrix | null, windowMs: number) {
+  constructor(
+    shelf: Shelf,
+    style: FullStyle,
+    { up, lift }: Pick<LocalFrame, 'up' | 'lift'>,
+    windowMs: number,
+  ) {
     this.#windowMs = windowMs;
     this.#shelf = shelf;
     this.#style = style;
     this.colorBy = Painter.colorByOf(shelf, style);
-    this.column = columnOf(this.colorBy, transform ? rowOf(transform, 2) : [0, 0, 1]);
+    this.column = columnOf(this.colorBy, up);
     this.#palette = paletteOf(this.colorBy, style);
-    this.#lift = transform && this.column.kind === 'height' ? transform[14] : 0;
+    this.#lift = this.column.kind === 'height' ? lift : 0;
   }
 
   static colorByOf({ hasColors }: Shelf, { colorBy }: FullStyle): string {

@@ -2,6 +2,7 @@ import type { CloudFrame, Frame, Size } from '../backends/backend.js';
 import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
 import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
+import { FLAT_GROUND, type LocalFrame } from '../core/geodesy.js';
 import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { Store } from '../store/store.js';
@@ -19,9 +20,11 @@ export interface SceneHost {
   clock(): number;
   /** Files keep to the policy's budget. Streams keep only to the hard one: a constraint, or what the GPU could give. */
   memoryBytes(kind: BudgetKind): number;
-  /** Null while the camera follows the data. */
-  view(): (Size & { projection: Projection }) | null;
+  pointBudget(): number;
+  /** In CSS pixels. `isPlaced` is false while the camera follows the data. */
+  view(): Size & { projection: Projection; isPlaced: boolean };
   setUnitScale(unitScale: Vec3): void;
+  setGround(ground: LocalFrame): void;
   warn(warning: Warning, heard?: boolean): void;
   fail(error: PointloomError, heard?: boolean): void;
 }
@@ -29,6 +32,7 @@ export interface SceneHost {
 /** What a backend holds for each point: its cells, its style word, and room to grow. */
 const BACKEND_BYTES_A_POINT = 15;
 const CELL_BYTES = 8;
+const MAX_CACHE_BYTES = 512 << 20;
 
 /** What each point of a chunk will take in all. */
 export function bytesAPoint(chunk: PointChunk): number {
@@ -41,7 +45,7 @@ export function bytesOnShelf({ bytes, pointCount }: Shelf): number {
 }
 
 /** The most that a transform lengthens an axis. */
-function stretchOf(m: Matrix | null): number {
+export function stretchOf(m: Matrix | null): number {
   return m ? Math.max(...[0, 4, 8].map((at) => Math.hypot(m[at], m[at + 1], m[at + 2]))) : 1;
 }
 
@@ -57,7 +61,9 @@ export class Scene {
   clouds: readonly BaseCloud[] = [];
   /** Rises with everything that may change the picture. */
   version = 0;
+  #followed = -1;
   #unitScale: Vec3 | null = null;
+  #ground: LocalFrame | null = null;
 
   constructor(host: SceneHost) {
     this.host = host;
@@ -68,7 +74,15 @@ export class Scene {
   }
 
   get bytes(): number {
-    return this.clouds.reduce((sum, { shelf }) => sum + shelf.bytes, 0);
+    return this.clouds.reduce((sum, { shelf, cachedBytes }) => sum + shelf.bytes + (cachedBytes ?? 0), 0);
+  }
+
+  get requests(): number {
+    return this.clouds.reduce((sum, { requests }) => sum + requests, 0);
+  }
+
+  get #paged(): BaseCloud[] {
+    return this.clouds.filter(({ cachedBytes }) => cachedBytes !== null);
   }
 
   /** What must end before every cloud has all its points. */
@@ -92,6 +106,29 @@ export class Scene {
       0,
     );
     return Math.max(budget - others, budget / this.clouds.length);
+  }
+
+  /** The same for the point budget, among the clouds that page. */
+  pointAllowanceOf(cloud: BaseCloud): number {
+    const others = this.#paged.filter((other) => other !== cloud && other.visible);
+    const budget = this.host.pointBudget();
+    return Math.max(
+      budget - others.reduce((sum, { shelf }) => sum + shelf.pointCount, 0),
+      budget / (others.length + 1),
+    );
+  }
+
+  /** For each cloud that pages, its share of what the shelves leave of `fill` times the memory budget. */
+  cacheAllowance(fill: number): number {
+    const shelved = this.clouds.reduce((sum, { shelf }) => sum + bytesOnShelf(shelf), 0);
+    return Math.min(MAX_CACHE_BYTES, fill * this.host.memoryBytes('policy') - shelved) / this.#paged.length;
+  }
+
+  /** Lets the clouds ask for what the view needs, if anything has changed. */
+  follow(): void {
+    if (this.#followed === this.version) return;
+    for (const cloud of this.clouds) cloud.follow();
+    this.#followed = this.version;
   }
 
   /** Call when a budget may have changed, or what the clouds take. */
@@ -119,11 +156,14 @@ export class Scene {
 
   changed(): void {
     this.version++;
-    // A transform is taken to bring degrees into the world's own units.
-    const unitScale = this.clouds.find((cloud) => cloud.unitScale && !cloud.transform)?.unitScale ?? null;
-    if (unitScale === this.#unitScale) return;
-    this.#unitScale = unitScale;
-    this.host.setUnitScale(unitScale ?? [1, 1, 1]);
+    // A transform is taken to bring degrees, or the Earth's axes, into the world's own.
+    const untransformed = this.clouds.filter(({ transform }) => !transform);
+    const unitScale = untransformed.find((cloud) => cloud.unitScale)?.unitScale ?? null;
+    const ground = untransformed.find((cloud) => cloud.ground)?.ground ?? null;
+    const [oldScale, oldGround] = [this.#unitScale, this.#ground];
+    [this.#unitScale, this.#ground] = [unitScale, ground];
+    if (unitScale !== oldScale) this.host.setUnitScale(unitScale ?? [1, 1, 1]);
+    if (ground !== oldGround) this.host.setGround(ground ?? FLAT_GROUND);
   }
 
   /** Readies each cloud's shelf, and says where and how the visible ones are drawn. */

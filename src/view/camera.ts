@@ -1,7 +1,8 @@
 import { centreOf, type Bounds, type Vec3 } from '../core/bounds.js';
 import { checkNumber, checkNumbers, checkObject, checkVec3, invalid } from '../core/check.js';
+import { alongFrame, FLAT_GROUND, type LocalFrame } from '../core/geodesy.js';
 import { framing, lensOfMatrices, lensOfPose, poseOfLens, type Pose } from './lens.js';
-import { subtract } from './matrix.js';
+import { dot, subtract } from './matrix.js';
 import { projectionOf, projectPoint, rayThrough, type Lens, type Projection } from './projection.js';
 
 /** What {@link Camera.set} takes. Whatever is left out stays as it is. */
@@ -19,7 +20,7 @@ export interface Camera {
    * world coordinates then stay degrees, and this holds the metres in a degree.
    */
   readonly unitScale: Vec3;
-  /** The view as it stands. `fov` starts at 50 and `up` at +Z. */
+  /** The view as it stands. `fov` starts at 50 and `up` at +Z, or at the local vertical of Earth-centred data. */
   get(): Pose;
   /** A position, a target or an `orthoHeight` ends automatic framing. */
   set(view: CameraView): void;
@@ -48,6 +49,8 @@ export class ViewCamera implements Camera {
   #pose: Pose = { position: [4, -8, 6], target: [0, 0, 0], up: [0, 0, 1], fov: 50, orthoHeight: null };
   #planes = { near: -Infinity, far: Infinity };
   #framesData = true;
+  #ground = FLAT_GROUND;
+  #upIsGiven = false;
   #hostLens: Lens | null = null;
 
   constructor(stage: CameraStage) {
@@ -69,6 +72,21 @@ export class ViewCamera implements Camera {
       this.#pose = { ...this.#pose, position: [x, y, z], target: [0, 0, 0] };
     }
     this.unitScale = unitScale;
+    this.#stage.changed();
+  }
+
+  /** A camera that follows the data keeps its bearing and tilt. One that was placed stays, and is only set upright. */
+  setGround(ground: LocalFrame): void {
+    const { east, north, up } = this.#ground;
+    const carried = (v: Vec3) => alongFrame(ground, [dot(v, east), dot(v, north), dot(v, up)]);
+    const pose = this.#pose;
+    if (this.#framesData) {
+      const position = carried(subtract(pose.position, pose.target));
+      this.#pose = { ...pose, position, target: [0, 0, 0], up: carried(pose.up) };
+    } else if (!this.#upIsGiven) {
+      this.#pose = { ...pose, up: ground.up };
+    }
+    this.#ground = ground;
     this.#stage.changed();
   }
 
@@ -104,6 +122,7 @@ export class ViewCamera implements Camera {
       throw invalid('far', `greater than near, which is ${planes.near}`, planes.far);
 
     this.#planes = planes;
+    this.#upIsGiven ||= up !== undefined;
     this.#place(pose, this.#framesData && !position && !target && !orthoHeight);
   }
 
