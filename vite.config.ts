@@ -65,6 +65,13 @@ const lazPerfLicence: Plugin = {
   },
 };
 
+/** The parsers of `copc` import its file and HTTP readers, which are not used and would bring in node-fetch. */
+const copcParsersOnly: Plugin = {
+  name: 'pointloom:copc-parsers-only',
+  enforce: 'pre',
+  load: (id) => (id.endsWith('/copc/lib/utils/getter.js') ? 'module.exports = {};' : null),
+};
+
 export default defineConfig(({ mode }) => {
   const forNode = mode === 'node';
   const suffix = forNode ? '.node' : '';
@@ -74,7 +81,7 @@ export default defineConfig(({ mode }) => {
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {
-    plugins: [workerEntries(forNode), lazPerfLicence],
+    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly],
     publicDir: false,
     // Every library is bundled, but for the optional peers.
     ssr: { noExternal: true, external: Object.keys(manifest.peerDependencies) },

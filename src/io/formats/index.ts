@@ -21,6 +21,8 @@ function lazy(load: () => Promise<Pick<Format, 'open'>>): Format['open'] {
 const isLas = (head: Uint8Array) => startsWith(head, 'LASF');
 /** LASzip marks the point format with its top bit. */
 const isLaz = (head: Uint8Array) => isLas(head) && head[104] >= 128;
+/** Its first record, straight after the header, is that of the user "copc". */
+const isCopc = (head: Uint8Array) => isLaz(head) && startsWith(head.subarray(377), 'copc\0');
 
 /** A test of how a text starts. It sees only ASCII, and so passes over byte-order marks and the zeros of UTF-16. */
 const opensWith = (start: RegExp) => (head: Uint8Array) =>
@@ -39,6 +41,7 @@ export const textFormats: Format[] = [
 
 /** In the order in which they are tried. */
 export const builtInFormats: Format[] = [
+  { name: 'copc', extensions: ['copc'], sniff: isCopc, open: lazy(() => import('./copc/index.js')) },
   { name: 'laz', extensions: ['laz'], sniff: isLaz, open: lazy(() => import('./laz/index.js')) },
   { name: 'las', extensions: ['las'], sniff: isLas, open: lazy(() => import('./las/index.js')) },
   {

@@ -12,10 +12,15 @@ export interface PointReader {
   sample(signal?: AbortSignal): Promise<LasPoints[]>;
 }
 
+export type ColorSample = Pick<LasPoints, 'colorBits'>;
+
+/** Turns decoded points into a chunk. */
+export type ToChunk = (points: LasPoints, signal?: AbortSignal) => Promise<PointChunk>;
+
 /** 0 stands for no colour. */
 type Depth = 0 | 8 | 16;
 
-function depthOf({ colorBits }: LasPoints): Depth {
+function depthOf({ colorBits }: ColorSample): Depth {
   return colorBits > 255 ? 16 : colorBits > 0 ? 8 : 0;
 }
 
@@ -25,19 +30,25 @@ export function spreadIndices(total: number, count: number): number[] {
   return [...new Set(indices)].filter((index) => index > 0);
 }
 
-/** The reader's points with one colour depth, decided from the first of them and a sample of the rest. */
-export function withColorDepth(info: DatasetInfo, reader: PointReader, options: OpenOptions): Dataset {
+/** Gives all the points of a data set one colour depth, decided from the first of them and a sample of the rest. */
+export function oneColorDepth(
+  info: DatasetInfo,
+  sample: (signal?: AbortSignal) => Promise<ColorSample[]>,
+  options: OpenOptions,
+): ToChunk {
   let depth: Depth | undefined = options.colorDepth === 'auto' ? undefined : options.colorDepth;
 
   async function decide(first: LasPoints, signal?: AbortSignal): Promise<Depth> {
     if (depthOf(first) === 16) return 16;
-    return Math.max(...[first, ...(await reader.sample(signal))].map(depthOf)) as Depth;
+    return Math.max(...[first, ...(await sample(signal))].map(depthOf)) as Depth;
   }
 
   async function colorsOf(points: LasPoints, signal?: AbortSignal): Promise<PointChunk['colors']> {
     const { colors } = points;
     if (!colors?.length) return undefined;
-    depth ??= await decide(points, signal);
+    const decided = depth ?? (await decide(points, signal));
+    // Another node may have decided meanwhile.
+    depth ??= decided;
     if (depth === 16) return colors;
     const found = depthOf(points);
     if (depth === 0) {
@@ -57,15 +68,20 @@ export function withColorDepth(info: DatasetInfo, reader: PointReader, options: 
     return new Uint8Array(new Uint8ClampedArray(colors).buffer);
   }
 
+  return async (points, signal) => {
+    const { positions, attributes, bounds } = points;
+    const colors = await colorsOf(points, signal);
+    if (bounds) measuredBounds.set(positions, bounds);
+    return { positions, ...(colors && { colors }), attributes };
+  };
+}
+
+export function withColorDepth(info: DatasetInfo, reader: PointReader, options: OpenOptions): Dataset {
+  const toChunk = oneColorDepth(info, (signal) => reader.sample(signal), options);
   return {
     info,
     async *chunks({ signal } = {}) {
-      for await (const points of reader.points(signal)) {
-        const { positions, attributes, bounds } = points;
-        const colors = await colorsOf(points, signal);
-        if (bounds) measuredBounds.set(positions, bounds);
-        yield { positions, ...(colors && { colors }), attributes };
-      }
+      for await (const points of reader.points(signal)) yield await toChunk(points, signal);
     },
     close: async () => {},
   };

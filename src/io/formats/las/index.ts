@@ -46,7 +46,7 @@ async function* readBatches(file: LasFile, signal?: AbortSignal): AsyncGenerator
   }
 }
 
-function readPoints(file: LasFile, signal?: AbortSignal): AsyncGenerator<LasPoints> {
+export function readPoints(file: LasFile, signal?: AbortSignal): AsyncGenerator<LasPoints> {
   const { layout } = file;
   // One batch is decoded sooner than a worker starts.
   const isSmall = (file.bytes.size ?? recordAreaBytes(file)) <= BATCH_BYTES;

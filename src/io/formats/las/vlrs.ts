@@ -10,11 +10,12 @@ const KINDS: Record<string, Vlr['kind']> = {
   'LASF_Projection 34735': 'geoKeys',
   'LASF_Spec 4': 'extraBytes',
   'laszip encoded 22204': 'laszip',
+  'copc 1': 'copc',
 };
 
 /** A record of a kind that is used. The others are passed over. */
 export interface Vlr {
-  kind: 'wkt' | 'geoKeys' | 'extraBytes' | 'laszip';
+  kind: 'wkt' | 'geoKeys' | 'extraBytes' | 'laszip' | 'copc';
   data: Uint8Array;
 }
 

@@ -10,8 +10,11 @@ import type { ChunkIndex, TableEntry } from './chunk-table.js';
 import type { Span } from './jobs.js';
 import type { Compression } from './laszip.js';
 
-export interface LazFile extends LasFile {
+export interface CompressedFile extends LasFile {
   compression: Compression;
+}
+
+export interface LazFile extends CompressedFile {
   index: ChunkIndex;
 }
 
@@ -23,7 +26,7 @@ export interface Chunk {
 /** A chunk is decoded in one piece. The usual one is 50,000 points, or under 2 MiB. */
 const MAX_CHUNK_BYTES = 512 << 20;
 
-export function checkChunkSize({ bytes, header }: LazFile, span: Span): Span {
+export function checkChunkSize({ bytes, header }: CompressedFile, span: Span): Span {
   const points = span.maxPoints ?? span.pointCount;
   if (Math.max(points * header.recordBytes, span.byteLength) <= MAX_CHUNK_BYTES) return span;
   const message = `${bytes.name} has a chunk of ${formatCount(points)} points in ${formatCount(span.byteLength)} bytes, and the limit is 512 MiB, compressed or not. Compress it again with the default chunk size.`;
@@ -31,11 +34,11 @@ export function checkChunkSize({ bytes, header }: LazFile, span: Span): Span {
 }
 
 /** A layered chunk starts with its first point, its count, and the length of each layer. */
-function layeredHeaderBytes({ header, compression }: LazFile): number {
+function layeredHeaderBytes({ header, compression }: CompressedFile): number {
   return header.recordBytes + 4 + 4 * compression.layerCount;
 }
 
-function layeredSpan(file: LazFile, bytes: Uint8Array): Span | null {
+function layeredSpan(file: CompressedFile, bytes: Uint8Array): Span | null {
   let byteLength = layeredHeaderBytes(file);
   if (bytes.length < byteLength) return null;
   const view = viewOf(bytes.subarray(file.header.recordBytes, byteLength));
@@ -48,7 +51,7 @@ function layeredSpan(file: LazFile, bytes: Uint8Array): Span | null {
 
 /** The chunk that the table lists as `entries[position]`, from bytes that `read` fetches. */
 export async function listedChunk(
-  file: LazFile,
+  file: CompressedFile,
   entries: readonly TableEntry[],
   position: number,
   read: (length: number) => Promise<Bytes>,

@@ -3,14 +3,14 @@ import type { ByteSource } from '../../bytes/source.js';
 import type { Dataset, OpenOptions } from '../../dataset.js';
 import { warn } from '../../info.js';
 import { createPool, mapInOrder } from '../../workers/index.js';
-import { spreadIndices, withColorDepth } from '../las/colors.js';
+import { spreadIndices, withColorDepth, type PointReader } from '../las/colors.js';
 import { readLasFile, type LasFile } from '../las/file.js';
 import { malformed } from '../las/header.js';
 import { openUncompressed } from '../las/index.js';
 import type { LasPoints } from '../las/records.js';
 import { readChunkIndex } from './chunk-table.js';
 import * as chunks from './chunks.js';
-import type { Chunk, LazFile } from './chunks.js';
+import type { Chunk, CompressedFile, LazFile } from './chunks.js';
 import type { Decompressed, decompress } from './jobs.js';
 import { compressionOf } from './laszip.js';
 
@@ -25,7 +25,7 @@ const pool = createPool<{ decompress: typeof decompress }>({
   fallback: () => import('./jobs.js'),
 });
 
-function decode(file: LazFile, group: Chunk[], signal?: AbortSignal): Promise<Decompressed> {
+function decode(file: CompressedFile, group: Chunk[], signal?: AbortSignal): Promise<Decompressed> {
   const pieces = group.map(({ bytes }) => bytes);
   const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
   const bytes = pieces.length === 1 ? pieces[0] : copyRange(pieces, 0, length);
@@ -36,7 +36,7 @@ function decode(file: LazFile, group: Chunk[], signal?: AbortSignal): Promise<De
 }
 
 /** Damage sends the points that follow it astray, which tells it from a count that is merely wrong. */
-function staysInBounds({ header }: LazFile, { bounds: found }: LasPoints): boolean {
+function staysInBounds({ header }: CompressedFile, { bounds: found }: LasPoints): boolean {
   const { bounds, scale } = header;
   if (!bounds || !found) return true;
   const fits = (step: number, axis: number) =>
@@ -45,7 +45,11 @@ function staysInBounds({ header }: LazFile, { bounds: found }: LasPoints): boole
 }
 
 /** LAZ has no checksum, but a sound chunk ends with its last byte. */
-async function decodeWhole(file: LazFile, group: Chunk[], signal?: AbortSignal): Promise<LasPoints> {
+export async function decodeWhole(
+  file: CompressedFile,
+  group: Chunk[],
+  signal?: AbortSignal,
+): Promise<LasPoints> {
   const { points, spans } = await decode(file, group, signal);
   const isSound = ({ span }: Chunk, i: number) =>
     spans[i].byteLength === span.byteLength &&
@@ -130,20 +134,20 @@ async function samplePoints(file: LazFile, signal?: AbortSignal): Promise<LasPoi
   );
 }
 
-export async function openCompressed(las: LasFile, options: OpenOptions): Promise<Dataset> {
+export async function compressedReader(las: LasFile, signal?: AbortSignal): Promise<PointReader> {
   const compression = compressionOf(las);
-  const file = { ...las, compression, index: await readChunkIndex(las, compression, options.signal) };
+  const file = { ...las, compression, index: await readChunkIndex(las, compression, signal) };
   if (file.bytes.seekable && !file.index.entries && file.header.pointCount > 0) {
     warn(
       file.info,
       'The chunk table is missing or damaged, so the chunks are found by reading through them.',
     );
   }
-  return withColorDepth(
-    file.info,
-    { points: (signal) => readPoints(file, signal), sample: (signal) => samplePoints(file, signal) },
-    options,
-  );
+  return { points: (signal) => readPoints(file, signal), sample: (signal) => samplePoints(file, signal) };
+}
+
+export async function openCompressed(las: LasFile, options: OpenOptions): Promise<Dataset> {
+  return withColorDepth(las.info, await compressedReader(las, options.signal), options);
 }
 
 export async function open(bytes: ByteSource, options: OpenOptions): Promise<Dataset> {
