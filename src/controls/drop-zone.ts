@@ -4,7 +4,7 @@ import type { Controls } from './orbit.js';
 
 /** Options of {@link dropZone}. */
 export interface DropZoneOptions {
-  /** Gets what was dropped. A folder gives the files in it, without the hidden ones. */
+  /** Gets what was dropped. A folder gives the files in it, each with its `webkitRelativePath`, and no hidden ones. */
   onFiles: (files: File[], event: DragEvent) => void;
   /** Told when files come over the element, and when they leave or are dropped. */
   onHover?: (isOver: boolean) => void;
@@ -14,7 +14,9 @@ export interface DropZoneOptions {
 
 async function filesIn(entry: FileSystemEntry): Promise<File[]> {
   if (entry.isFile) {
-    return [await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends))];
+    const file = await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends));
+    // Not every browser sets this on a dropped file, and the files of a data set find each other by it.
+    return [Object.defineProperty(file, 'webkitRelativePath', { value: entry.fullPath.slice(1) })];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const children: FileSystemEntry[] = [];

@@ -1,11 +1,14 @@
 import { platform } from '#platform';
-import type { Bounds } from '../core/bounds.js';
+import { overlaps, type Bounds } from '../core/bounds.js';
 import { checkObject, checkVec3, invalid } from '../core/check.js';
 import { countOf, filterPoints, sliceChunk, type PointChunk } from '../core/chunk.js';
 import { PointloomError, throwIfAborted } from '../core/errors.js';
+import { claimOf, Tile, TileSet } from './catalogue/tile.js';
+import { catalogueTree } from './catalogue/tree.js';
 import type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress } from './dataset.js';
 import { mergeInfo, sumOf } from './info.js';
 import type { Part } from './part.js';
+import { checkedTree } from './tree/checked.js';
 import type { Tree } from './tree/node.js';
 
 export function checkCallbacks({ signal, onProgress }: ChunksOptions): void {
@@ -48,16 +51,22 @@ export class CombinedDataset implements Dataset {
   readonly info: DatasetInfo;
   readonly tree: Tree | undefined;
   readonly #parts: readonly Part[];
+  /** One for each part, where there are several. */
+  readonly #tiles: readonly Tile[];
   readonly #settings: Settings;
   readonly #reads = new Set<AbortController>();
+  readonly #merged = new Map<Part, string>();
   #closing: Promise<unknown> | null = null;
 
   constructor(parts: readonly Part[], settings: Settings) {
     this.#parts = parts;
     this.#settings = settings;
-    this.tree = parts.length === 1 ? parts[0].tree : undefined;
     this.info = parts.length === 1 ? parts[0].info : { ...parts[0].info, warnings: [] };
     this.#refreshInfo();
+    const set = new TileSet((part) => this.#learnFrom(part));
+    const tileOf = (part: Part) => new Tile(claimOf(part), set, () => Promise.resolve(part));
+    this.#tiles = parts.length === 1 ? [] : parts.map(tileOf);
+    this.tree = parts.length === 1 ? parts[0].tree : this.#treeOfTiles();
   }
 
   chunks(options: ChunksOptions = {}): AsyncIterable<PointChunk> {
@@ -69,6 +78,21 @@ export class CombinedDataset implements Dataset {
   async close(): Promise<void> {
     for (const read of this.#reads) read.abort();
     await (this.#closing ??= Promise.all(this.#parts.map((part) => part.close())));
+  }
+
+  #treeOfTiles(): Tree | undefined {
+    const parts = this.#parts;
+    if (!parts.every(({ tree, seekable }) => tree ?? seekable)) return undefined;
+    const unindexed = parts.every(({ tree }) => !tree || tree.root.unindexed);
+    const tree = catalogueTree(this.#tiles, { geographic: this.info.geographic, unindexed });
+    return tree && checkedTree(tree, 'the files');
+  }
+
+  /** Merging visits every part, so it waits for news. */
+  #learnFrom(part: Part): void {
+    const state = JSON.stringify({ ...part.info, crs: null });
+    if (this.#merged.get(part) !== state) this.#refreshInfo();
+    this.#merged.set(part, state);
   }
 
   #refreshInfo(): void {
@@ -117,13 +141,16 @@ export class CombinedDataset implements Dataset {
       onProgress?.(progress);
     };
 
-    for (const part of this.#parts) {
+    for (const [index, part] of this.#parts.entries()) {
+      const tile = this.#tiles.at(index);
+      // After a full read, the box of the points stands in for a header's wrong one.
+      const isFar = bounds && part.info.bounds && !overlaps(part.info.bounds, bounds);
+      if (isFar && tile && !tile.mayMeet(bounds)) continue;
       const earlierBytes = tally.readBytes;
-      for await (const { points, rejectedPoints } of part.read(signal, bounds)) {
+      for await (const { points, rejectedPoints } of (tile ?? part).read(signal, bounds)) {
         tally.parsedPoints += rejectedPoints;
         tally.rejectedPoints += rejectedPoints;
         tally.readBytes = earlierBytes + part.readBytes;
-        this.#refreshInfo();
         for (const piece of split(points, this.#settings.chunkSize)) {
           tally.parsedPoints += countOf(piece);
           report(this.info.pointCount);
@@ -132,8 +159,6 @@ export class CombinedDataset implements Dataset {
         }
       }
       tally.readBytes = earlierBytes + (part.totalBytes ?? part.readBytes);
-      this.#refreshInfo();
-      if (this.#parts.length > 1 && this.#reads.size === 1) await part.rest();
     }
     tally.fraction = 1;
     report(bounds ? this.info.pointCount : tally.parsedPoints);

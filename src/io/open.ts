@@ -1,5 +1,5 @@
 import { checkNumber, checkObject, invalid } from '../core/check.js';
-import { linkTo } from './bytes/index.js';
+import { linksTo } from './catalogue/sources.js';
 import type { Dataset, OpenOptions, Source } from './dataset.js';
 import { CombinedDataset, checkCallbacks } from './combined.js';
 import { Part } from './part.js';
@@ -33,7 +33,7 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
 }
 
 /**
- * Opens a point cloud, or several as one, and reads only the headers.
+ * Opens a point cloud, or several or a folder as one, and reads only the headers.
  *
  * @example
  * const dataset = await open('scan.laz');
@@ -43,10 +43,9 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
 export async function open(source: Source | Source[], options: OpenOptions = {}): Promise<Dataset> {
   const checked = checkOptions(options);
   const format = checked.format === undefined ? undefined : formatNamed(checked.format);
-  const links = (Array.isArray(source) ? source : [source]).map((one) =>
-    linkTo(one, { fetch: checked.fetch }),
-  );
-  if (links.length === 0) throw invalid('The list of sources', 'one or more long', source);
+  const sources = Array.isArray(source) ? source : [source];
+  if (sources.length === 0) throw invalid('The list of sources', 'one or more long', source);
+  const { links, warnings } = await linksTo(sources, { fetch: checked.fetch }, checked.signal);
 
   const parts: Part[] = [];
   const failures: unknown[] = [];
@@ -64,7 +63,11 @@ export async function open(source: Source | Source[], options: OpenOptions = {})
     }
   };
   await Promise.all(Array.from({ length: OPENING_AT_ONCE }, openSome));
-  if (failures.length === 0) return new CombinedDataset(parts, checked);
+  if (failures.length === 0) {
+    const dataset = new CombinedDataset(parts, checked);
+    dataset.info.warnings.push(...warnings);
+    return dataset;
+  }
   await Promise.allSettled(parts.map((part) => part.close()));
   throw failures[0];
 }

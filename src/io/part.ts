@@ -17,6 +17,7 @@ import { treeChunks } from './tree/walk.js';
 export interface CleanChunk {
   points: PointChunk;
   rejectedPoints: number;
+  box: Bounds | null;
 }
 
 /** What a format sees of a source: it cannot close it, and what it reads is counted. */
@@ -94,6 +95,10 @@ export class Part {
     this.#meter = meter;
   }
 
+  get seekable(): boolean {
+    return this.#bytes.seekable;
+  }
+
   get totalBytes(): number | null {
     return (this.#bytes.stored ?? this.#bytes).size;
   }
@@ -124,7 +129,7 @@ export class Part {
       found = unionBounds(found, box);
       kept += countOf(points);
       rejected += rejectedPoints;
-      yield { points, rejectedPoints };
+      yield { points, rejectedPoints, box };
     }
     if (!bounds && !this.#readInFull) this.#correct(kept, rejected, found);
   }

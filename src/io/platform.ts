@@ -15,10 +15,21 @@ export interface Port {
   onmessage: ((event: MessageEvent) => void) | null;
 }
 
+/** A file in a folder. */
+export interface FolderEntry {
+  /** From the folder, with slashes. */
+  path: string;
+  fullPath: string;
+}
+
 export interface Platform {
   /** Null where there is no file system. */
   openFile: ((path: string | URL) => Promise<LocalFile>) | null;
   urlOfPath: ((path: string) => URL) | null;
+  /** The files that are not hidden, in order of name, or null if it is no folder. `goesDeeper` is asked of each folder. */
+  listFolder:
+    | ((folder: string | URL, goesDeeper: (names: string[]) => boolean) => Promise<FolderEntry[] | null>)
+    | null;
   coreCount(): number;
   /** Node prints a warning when more than ten things wait on one signal. */
   allowManyListeners(signal: AbortSignal): void;
@@ -29,6 +40,7 @@ export interface Platform {
 export const platform: Platform = {
   openFile: null,
   urlOfPath: null,
+  listFolder: null,
   coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
   allowManyListeners: () => {},
   ownerPort: () => globalThis as unknown as Port,

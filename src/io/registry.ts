@@ -60,6 +60,12 @@ export function formatNamed(name: unknown): Format {
   return formats.filter((format) => format.name === chosen)[0];
 }
 
+/** Whether some format has the name's extension, with or without `.gz` after it. */
+export function hasKnownExtension(name: string): boolean {
+  const plain = name.toLowerCase().replace(/\.gz(ip)?$/, '');
+  return formats.some(({ extensions }) => extensions.some((end) => plain.endsWith(`.${end}`)));
+}
+
 function claims(format: Format, head: Uint8Array): boolean {
   try {
     return format.sniff?.(head) ?? false;

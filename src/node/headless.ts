@@ -1,31 +1,22 @@
 import { createRequire } from 'node:module';
-import { basename, dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, join } from 'node:path';
 import type { JSHandle } from 'puppeteer-core';
 import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
 import { open } from '../io/open.js';
 import { launchBrowser } from './browser.js';
+import { InputRoutes } from './input-routes.js';
 import type { Flight, FlightJob } from './jobs/flight.js';
 import type { Job, JobContext } from './jobs/job.js';
 import type * as PageModule from './jobs/page.js';
 import type { PictureJob } from './jobs/picture.js';
 import type { RgbaImage } from './png.js';
-import { type Route, type Routes, serveStatic } from './static-server.js';
+import { type Routes, serveStatic } from './static-server.js';
 
 type Page = JSHandle<typeof PageModule>;
 
 const PAGE = `<!doctype html><meta charset="utf-8"><link rel="icon" href="data:,">
 <script type="module">import * as jobs from '/dist/headless.js'; globalThis.jobs = jobs;</script>`;
 const SLICE_BYTES = 8 << 20;
-
-/** The page gets URLs through our server too, because their hosts need not allow CORS. */
-function routeOf(input: string): { name: string; route: Route } {
-  if (/^(https?|data):/i.test(input)) {
-    return { name: basename(new URL(input).pathname).slice(-100), route: { url: input } };
-  }
-  const file = /^file:/i.test(input) ? fileURLToPath(input) : input;
-  return { name: basename(file), route: { file } };
-}
 
 /** Serves the inputs, starts a browser, lends `work` its page, and then closes them all. */
 async function inBrowser<J extends Job, T>(
@@ -38,20 +29,26 @@ async function inBrowser<J extends Job, T>(
   for (const input of job.inputs) await (await open(input, { columns: job.columns, signal })).close();
 
   const packageFolder = dirname(createRequire(import.meta.url).resolve('pointloom/package.json'));
+  const served = new InputRoutes({ relays: true });
+  const paths: string[] = [];
+  for (const input of job.inputs) {
+    const added = await served.add(input);
+    paths.push(...added.paths);
+    for (const warning of added.warnings) context.onWarning(warning);
+  }
   const routes: Routes = {
+    ...served.routes,
     '/': { body: PAGE, type: 'text/html; charset=utf-8' },
     '/dist/': { folder: join(packageFolder, 'dist') },
   };
-  const paths = job.inputs.map((input, index) => {
-    const { name, route } = routeOf(input);
-    routes[`/inputs/${index}/${name}`] = route;
-    return `/inputs/${index}/${encodeURIComponent(name)}`;
-  });
 
   const server = await serveStatic(routes);
   const urls = paths.map((path) => server.origin + path);
   const withUserNames = (message: string) =>
-    urls.reduce((text, url, index) => text.replaceAll(url, () => job.inputs[index]), message);
+    [...served.names].reduce(
+      (text, [path, name]) => text.replaceAll(server.origin + path, () => name),
+      message,
+    );
   let browser;
   try {
     throwIfAborted(signal);

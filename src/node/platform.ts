@@ -5,6 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { parentPort } from 'node:worker_threads';
 import { PointloomError, messageOf } from '../core/errors.js';
 import type { LocalFile, Platform, Port } from '../io/platform.js';
+import { listFolder } from './list-folder.js';
 
 const REMEDIES: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path.',
@@ -42,6 +43,12 @@ async function openFile(path: string | URL): Promise<LocalFile> {
 export const platform: Platform = {
   openFile,
   urlOfPath: (path) => pathToFileURL(path),
+  listFolder: (folder, goesDeeper) =>
+    listFolder(folder, goesDeeper).catch((cause: unknown) => {
+      throw cause instanceof PointloomError
+        ? cause
+        : fileError((cause as NodeJS.ErrnoException).path ?? folder, cause);
+    }),
   coreCount: availableParallelism,
   allowManyListeners: (signal) => setMaxListeners(0, signal),
   // Node's MessagePort has the web's `onmessage`, though its types leave it out.

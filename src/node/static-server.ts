@@ -5,8 +5,13 @@ import { extname, join, sep } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { PointloomError } from '../core/errors.js';
 
-/** A file on disk, a folder with what is under it, one URL to relay, or text of a given content type. */
-export type Route = { file: string } | { folder: string } | { url: string } | { body: string; type: string };
+/** A file on disk, a folder with what is under it, one URL to relay, the folder of one, or text of a given type. */
+export type Route =
+  | { file: string }
+  | { folder: string }
+  | { url: string }
+  | { under: string }
+  | { body: string; type: string };
 
 /** By URL path, not percent-encoded. The path of a folder ends in a slash. */
 export type Routes = Record<string, Route>;
@@ -36,25 +41,45 @@ function refuse(response: ServerResponse, status: number, reason: string): void 
   response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${reason}\n`);
 }
 
+const isHidden = (path: string) => path.split(/[/\\]/).some((part) => part.startsWith('.'));
+
 /** The file at `path` in `folder`, unless it is hidden or a link leads out of the folder. */
 async function fileInFolder(folder: string, path: string): Promise<string | undefined> {
-  if (path.split(/[/\\]/).some((part) => part.startsWith('.'))) return undefined;
+  if (isHidden(path)) return undefined;
   const root = await realpath(folder);
   const file = await realpath(join(root, path === '' || path.endsWith('/') ? `${path}index.html` : path));
   return file.startsWith(join(root, sep)) ? file : undefined;
 }
 
-async function resolve(routes: Routes, url: string): Promise<Exclude<Route, { folder: string }> | undefined> {
-  const path = decodeURIComponent(url.split('?')[0]);
-  const longestFirst = Object.entries(routes).sort(([a], [b]) => b.length - a.length);
-  for (const [prefix, route] of longestFirst) {
-    if (!('folder' in route)) {
-      if (path !== prefix) continue;
-      return !('file' in route) || (await stat(route.file)).isFile() ? route : undefined;
+/** The URL at `path` in the folder of `base`, whose query it takes unless it has its own. */
+function urlUnder(base: string, path: string, query: string | undefined): string | undefined {
+  if (isHidden(path) || path.startsWith('/')) return undefined;
+  const url = new URL(`./${path.split('/').map(encodeURIComponent).join('/')}`, base);
+  url.search = query ?? new URL(base).search;
+  return url.href;
+}
+
+const parentOf = (path: string) => path.slice(0, path.slice(0, -1).lastIndexOf('/') + 1);
+
+type Found = Exclude<Route, { folder: string } | { under: string }>;
+
+async function resolve(routes: Routes, url: string): Promise<Found | undefined> {
+  const [escaped, query] = url.split('?') as [string, string?];
+  const path = decodeURIComponent(escaped);
+  // The path itself, and then each folder that it is in.
+  for (let prefix = path; prefix.startsWith('/'); prefix = parentOf(prefix)) {
+    const route = routes[prefix] as Route | undefined;
+    if (!route) continue;
+    const rest = path.slice(prefix.length);
+    if ('under' in route) {
+      const target = rest && urlUnder(route.under, rest, query);
+      return target ? { url: target } : undefined;
     }
-    if (!path.startsWith(prefix)) continue;
-    const file = await fileInFolder(route.folder, path.slice(prefix.length));
-    return file && (await stat(file)).isFile() ? { file } : undefined;
+    if ('folder' in route) {
+      const file = await fileInFolder(route.folder, rest);
+      return file && (await stat(file)).isFile() ? { file } : undefined;
+    }
+    if (rest === '') return !('file' in route) || (await stat(route.file)).isFile() ? route : undefined;
   }
   return undefined;
 }

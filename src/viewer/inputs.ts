@@ -1,23 +1,48 @@
 // The ways in which files reach the viewer.
 
 import { dropZone } from '../controls/index.js';
+import { isManifest, isVpc, pathOfFile } from '../io/catalogue/names.js';
 import { byId } from './dom.js';
-import { clearMessages, showError } from './messages.js';
-import type { Scene } from './scene.js';
+import { nameOfUrl } from './format.js';
+import { clearMessages, showError, showMessage } from './messages.js';
+import type { Input, Scene } from './scene.js';
 
-/** The URLs in the address, or else those that `pointloom view` was given. */
-export async function initialUrls(query: URLSearchParams): Promise<string[]> {
+/** A URL, or a folder. */
+type Served = string | { name: string; urls: string[]; warnings: string[] };
+
+function inputOf(served: Served): Input {
+  if (typeof served === 'string') return { name: nameOfUrl(served), source: served };
+  for (const warning of served.warnings) showMessage('warning', warning);
+  return { name: served.name, source: served.urls };
+}
+
+/** The URLs in the address, or else what `pointloom view` was given. */
+export async function initialInputs(query: URLSearchParams): Promise<Input[]> {
   const urls = query.getAll('url').filter(Boolean);
-  if (urls.length > 0) return urls;
+  if (urls.length > 0) return urls.map(inputOf);
   const response = await fetch('inputs.json');
-  return response.ok ? ((await response.json()) as string[]) : [];
+  return response.ok ? ((await response.json()) as Served[]).map(inputOf) : [];
+}
+
+/** One for each file and each folder, unless a file at the top lists the others. */
+function inputsOfFiles(files: File[]): Input[] {
+  const isLoose = (file: File) => !pathOfFile(file).includes('/');
+  const index = files.find((file) => isLoose(file) && (isManifest(file.name) || isVpc(file.name)));
+  if (index) return [{ name: index.name, source: files }];
+  const topOf = (file: File) => pathOfFile(file).split('/')[0];
+  const nested = files.filter((file) => !isLoose(file));
+  const folders = [...new Set(nested.map(topOf))];
+  return [
+    ...folders.map((name) => ({ name, source: nested.filter((file) => topOf(file) === name) })),
+    ...files.filter(isLoose).map((file) => ({ name: file.name, source: file })),
+  ];
 }
 
 export function mountFileInputs(scene: Scene): void {
   function open(files: FileList | File[] | null, mode: 'replace' | 'add'): void {
     if (!files?.length) return;
     clearMessages();
-    scene.open(Array.from(files), mode);
+    scene.open(inputsOfFiles(Array.from(files)), mode);
   }
 
   const chooser = byId<HTMLInputElement>('files');

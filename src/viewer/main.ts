@@ -1,7 +1,7 @@
 import { orbit } from '../controls/index.js';
 import { createEngine, type Backend } from '../index.js';
 import { byId } from './dom.js';
-import { initialUrls, mountFileInputs } from './inputs.js';
+import { initialInputs, mountFileInputs } from './inputs.js';
 import { showError } from './messages.js';
 import { mountCamera } from './panels/camera.js';
 import { mountClasses } from './panels/classes.js';
@@ -29,8 +29,8 @@ async function main(): Promise<void> {
     canvas.addEventListener(name, () => (byId('hint').hidden = true), { once: true, passive: true });
   }
 
-  const urls = await initialUrls(query);
-  if (urls.length > 0) scene.open(urls, 'add', query.get('columns')?.split(','));
+  const inputs = await initialInputs(query);
+  if (inputs.length > 0) scene.open(inputs, 'add', query.get('columns')?.split(','));
   else if (scene.layers.length === 0) await showTown(scene);
 }
 

@@ -1,11 +1,17 @@
 import type { Cloud, Engine, Style } from '../index.js';
+import type { Source } from '../io/index.js';
 import { throttled } from './dom.js';
-import { nameOfUrl } from './format.js';
 import { showError, showMessage } from './messages.js';
 
 export interface Layer {
   name: string;
   cloud: Cloud;
+}
+
+/** What becomes one layer. */
+export interface Input {
+  name: string;
+  source: Source | Source[];
 }
 
 /** The open clouds and the style that they share. Panels change it, and redraw when it changes. */
@@ -41,11 +47,10 @@ export class Scene {
     for (const listener of this.listeners) listener();
   }
 
-  /** Loads each source as a cloud. What it replaces stays until one of them proves readable. */
-  open(sources: readonly (File | string)[], mode: 'replace' | 'add', columns?: string[]): void {
+  /** Loads each input as a cloud. What it replaces stays until one of them proves readable. */
+  open(inputs: readonly Input[], mode: 'replace' | 'add', columns?: string[]): void {
     let outgoing = mode === 'replace' ? this.layers : null;
-    for (const source of sources) {
-      const name = typeof source === 'string' ? nameOfUrl(source) : source.name;
+    for (const { name, source } of inputs) {
       try {
         const cloud = this.engine.load(source, { style: this.style, columns });
         cloud.on('load', ({ phase }) => {

@@ -36,7 +36,7 @@ test('view names a port that is in use, and takes it once it is free', async () 
 
 test.each([
   ['a missing file', [join(folder, 'missing.laz')], 1, /^IO: .*missing\.laz.*no such file/],
-  ['a folder', [folder], 1, /^IO: .*it is a folder/],
+  ['an empty folder', [mkdtempSync(join(folder, 'empty-'))], 1, /^UNSUPPORTED_FORMAT: .*no point cloud/],
   ['a bad port', ['--port', '70000'], 2, /--port must be a whole number/],
 ])('view refuses %s', async (_, args, code, message) => {
   expect(await view(...args)).toEqual({ code, stderr: expect.stringMatching(message) });

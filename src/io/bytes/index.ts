@@ -22,6 +22,14 @@ function linkToLocation(location: string, access: Access): Link {
   return urlLink(new URL(location, base), access);
 }
 
+/** The path or `file:` URL that a source is, if it is one. */
+export function localPathOf(source: Source): string | URL | null {
+  const location = source instanceof URL ? source.href : source;
+  if (typeof location !== 'string') return null;
+  if (!URL_START.test(location)) return location;
+  return /^file:/i.test(location) ? new URL(location) : null;
+}
+
 /** Checks a source and, before it returns, copies whatever the caller could change. */
 export function linkTo(source: Source, access: Access): Link {
   const placeless = (bytes: OwnedSource) => linkFrom(bytes.name, null, access, () => Promise.resolve(bytes));

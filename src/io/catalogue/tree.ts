@@ -1,0 +1,136 @@
+// The tree of a catalogue: empty groups over tiles, and under each tile its own tree or its points.
+
+import { centreOf, mapVec3, unionBounds, type Bounds } from '../../core/bounds.js';
+import { countOf, filterPoints, type PointChunk } from '../../core/chunk.js';
+import type { Tree, TreeNode } from '../tree/node.js';
+import type { Tile } from './tile.js';
+
+/** A group is halved this often, which gives it at most 16 children. */
+const SPLITS = 4;
+/** Plain tiles come whole while the catalogue has no more points than this. */
+const MAX_WHOLE_POINTS = 8_000_000;
+/** In a larger one, the first samples of all tiles add up to at most this. */
+const OVERVIEW_POINTS = 2_000_000;
+const GROWTH = 8;
+const GOLDEN_RATIO = 0.6180339887498949;
+
+interface Placed {
+  id: string;
+  tile: Tile;
+  bounds: Bounds;
+}
+
+interface Layout {
+  /** How many nodes follow a plain tile's first. */
+  steps: number;
+  geographic: boolean;
+  unindexed: boolean;
+}
+
+const sidesOf = ({ min, max }: Bounds) => mapVec3((axis) => max[axis] - min[axis]);
+
+function boundsOf(tiles: Placed[]): Bounds {
+  return tiles.reduce((all, { bounds }) => unionBounds(all, bounds) ?? all, tiles[0].bounds);
+}
+
+/** The lengths that can be compared: a height in metres cannot be with degrees. */
+function lengthsOf(bounds: Bounds, { geographic }: Layout): number[] {
+  return sidesOf(bounds).slice(0, geographic ? 2 : 3);
+}
+
+/** The points whose rank, which is spread evenly over 0 to 1 in every stretch of the file, is in a range. */
+async function readShare(tile: Tile, from: number, to: number, signal: AbortSignal): Promise<PointChunk[]> {
+  const chunks: PointChunk[] = [];
+  let seen = 0;
+  const isInShare = (index: number) => {
+    const rank = ((seen + index) * GOLDEN_RATIO) % 1;
+    return rank >= from && rank < to;
+  };
+  for await (const { points } of tile.read(signal)) {
+    const share = to - from === 1 ? points : filterPoints(points, isInShare);
+    seen += countOf(points);
+    if (countOf(share) > 0) chunks.push(share);
+  }
+  return chunks;
+}
+
+function plainNode(placed: Placed, layout: Layout, step = 0): TreeNode {
+  const { id, tile, bounds } = placed;
+  const { pointCount } = tile.claim;
+  const steps = pointCount === null ? 0 : layout.steps;
+  const to = GROWTH ** (step - steps);
+  const from = step === 0 ? 0 : to / GROWTH;
+  const [length, width] = lengthsOf(bounds, layout).sort((a, b) => b - a);
+  return {
+    id: `${id}:${step}`,
+    bounds,
+    spacing: Math.sqrt((length * width) / ((pointCount ?? 1) * to)),
+    pointCount: pointCount && Math.ceil(pointCount * (to - from)),
+    unindexed: true,
+    children: () => Promise.resolve(step < steps ? [plainNode(placed, layout, step + 1)] : []),
+    read: (signal = new AbortController().signal) => readShare(tile, from, to, signal),
+  };
+}
+
+/** A node of a tile's own tree. */
+function innerNode(placed: Placed, node: TreeNode): TreeNode {
+  const { id, tile } = placed;
+  const { bounds, spacing, pointCount, storedBytes, replaced, unindexed } = node;
+  return {
+    id: `${id}/${node.id}`,
+    bounds,
+    spacing,
+    pointCount,
+    storedBytes,
+    replaced,
+    unindexed,
+    children: (signal) =>
+      tile.use(async () => (await node.children(signal)).map((child) => innerNode(placed, child)), signal),
+    read: (signal) => tile.use(() => node.read(signal), signal),
+  };
+}
+
+function container(id: string, bounds: Bounds, layout: Layout, children: TreeNode['children']): TreeNode {
+  const spacing = Math.max(...lengthsOf(bounds, layout));
+  const read = () => Promise.resolve([]);
+  return { id, bounds, spacing, pointCount: 0, unindexed: layout.unindexed, children, read };
+}
+
+function tileNode(placed: Placed, layout: Layout): TreeNode {
+  const { id, tile, bounds } = placed;
+  if (!tile.claim.indexed) return plainNode(placed, layout);
+  return container(id, bounds, layout, (signal) =>
+    tile.use(({ tree }) => [tree ? innerNode(placed, tree.root) : plainNode(placed, layout)], signal),
+  );
+}
+
+/** Halves the tiles at their median, along the axis on which they lie furthest apart, and so on. */
+function split(tiles: Placed[], layout: Layout, times: number): Placed[][] {
+  if (times === 0 || tiles.length === 1) return [tiles];
+  const lengths = lengthsOf(boundsOf(tiles), layout);
+  const axis = lengths.indexOf(Math.max(...lengths));
+  const sorted = tiles.toSorted((a, b) => centreOf(a.bounds)[axis] - centreOf(b.bounds)[axis]);
+  const half = sorted.length >> 1;
+  return [sorted.slice(0, half), sorted.slice(half)].flatMap((side) => split(side, layout, times - 1));
+}
+
+function groupNode(id: string, tiles: Placed[], layout: Layout): TreeNode {
+  const childOf = (group: Placed[], index: number) =>
+    group.length === 1 ? tileNode(group[0], layout) : groupNode(`${id}-${index}`, group, layout);
+  return container(id, boundsOf(tiles), layout, () =>
+    Promise.resolve(split(tiles, layout, SPLITS).map(childOf)),
+  );
+}
+
+/** Undefined unless every tile has a box. `unindexed` says that none has an index. */
+export function catalogueTree(tiles: readonly Tile[], traits: Omit<Layout, 'steps'>): Tree | undefined {
+  const placed = tiles.flatMap((tile, index) => {
+    const { bounds, claim } = tile;
+    return bounds ? [{ id: `${claim.name.split(/[/\\]/).at(-1)}#${index}`, tile, bounds }] : [];
+  });
+  if (placed.length === 0 || placed.length < tiles.length) return undefined;
+  const total = tiles.reduce((sum, { claim }) => sum + (claim.pointCount ?? 0), 0);
+  const steps =
+    total > MAX_WHOLE_POINTS ? Math.ceil(Math.log(total / OVERVIEW_POINTS) / Math.log(GROWTH)) : 0;
+  return { root: groupNode('tiles', placed, { ...traits, steps }) };
+}

@@ -1,0 +1,118 @@
+import { platform } from '#platform';
+import { unionBounds } from '../../../core/bounds.js';
+import { PointloomError } from '../../../core/errors.js';
+import { Cursor } from '../../bytes/cursor.js';
+import type { ByteSource } from '../../bytes/source.js';
+import { isManifest } from '../../catalogue/names.js';
+import { claimOf, Tile, TileSet } from '../../catalogue/tile.js';
+import { catalogueTree } from '../../catalogue/tree.js';
+import type { DatasetInfo, OpenOptions } from '../../dataset.js';
+import { MIXED_SYSTEMS, sumOf, warn } from '../../info.js';
+import { Part } from '../../part.js';
+import type { Reader } from '../../registry.js';
+import { isGeographicWkt } from '../las/crs.js';
+import { readItems, type Item } from './items.js';
+
+const MAX_BYTES = 256 << 20;
+const OPENING_AT_ONCE = 4;
+
+/** The options with which tiles are opened. A catalogue that is given them is inside another, or itself. */
+const tileOptions = new WeakSet<OpenOptions>();
+
+async function itemsOf(bytes: ByteSource, signal?: AbortSignal): Promise<Item[]> {
+  const cursor = new Cursor(bytes.stream({ signal }));
+  try {
+    const text = (bytes.size ?? 0) > MAX_BYTES ? null : await cursor.peek(MAX_BYTES + 1);
+    if (text && text.length <= MAX_BYTES) return readItems(text, bytes.name);
+  } finally {
+    await cursor.close();
+  }
+  const message = `${bytes.name} is over ${MAX_BYTES >> 20} MiB, which is the limit for a virtual point cloud. Split it.`;
+  throw new PointloomError('LIMIT_EXCEEDED', message);
+}
+
+function infoOf(items: Item[]): DatasetInfo {
+  const [wkts, codes] = (['wkt', 'code'] as const).map((key) => [
+    ...new Set(items.flatMap((item) => item[key] ?? [])),
+  ]);
+  const crs = wkts.at(0) ?? codes.at(0) ?? null;
+  // One system can be spelt in many ways, so codes decide where all items have one.
+  const differ = codes.length > 1 || (wkts.length > 1 && items.some(({ code }) => code === null));
+  return {
+    format: 'vpc',
+    pointCount: sumOf(items.map(({ pointCount }) => pointCount)),
+    bounds: null,
+    crs,
+    geographic: crs !== null && isGeographicWkt(crs),
+    attributes: [],
+    warnings: differ ? [MIXED_SYSTEMS] : [],
+  };
+}
+
+/** Passes on to the catalogue's `info` what its tiles turn out to hold. */
+function learner(info: DatasetInfo, items: Item[]): (part: Part) => void {
+  const isDescribed = items.every(({ wkt, code }) => wkt ?? code);
+  let system: string | null = null;
+  return ({ name, info: found }) => {
+    system ??= found.crs;
+    if (!isDescribed && found.crs !== null && found.crs !== system) warn(info, MIXED_SYSTEMS);
+    info.crs ??= found.crs;
+    info.geographic ||= found.geographic;
+    for (const key of found.attributes) if (!info.attributes.includes(key)) info.attributes.push(key);
+    for (const text of found.warnings) warn(info, `${name}: ${text}`);
+  };
+}
+
+/** Takes from their headers the boxes that the catalogue leaves out. */
+async function placeAll(tiles: Tile[], signal?: AbortSignal): Promise<void> {
+  const unplaced = tiles.filter(({ claim }) => !claim.bounds).values();
+  const placeSome = async () => {
+    for (const tile of unplaced) Object.assign(tile.claim, await tile.use(claimOf, signal));
+  };
+  await Promise.all(Array.from({ length: OPENING_AT_ONCE }, placeSome));
+}
+
+export async function open(bytes: ByteSource, options: OpenOptions): Promise<Reader> {
+  if (tileOptions.has(options)) {
+    const message = `${bytes.name} is listed as a tile of a virtual point cloud, and is one itself. List its files instead.`;
+    throw new PointloomError('MALFORMED_FILE', message);
+  }
+  const items = await itemsOf(bytes, options.signal);
+  const info = infoOf(items);
+  const closing = new AbortController();
+  platform.allowManyListeners(closing.signal);
+  const isDeep = (options.colorDepth ?? 'auto') === 'auto' && items.some(({ maxColor }) => maxColor > 255);
+  const colorDepth = isDeep ? 16 : options.colorDepth;
+  const shared = { ...options, format: undefined, colorDepth, signal: closing.signal };
+  tileOptions.add(shared);
+
+  const set = new TileSet(learner(info, items));
+  const tiles = items.map(({ href, bounds, pointCount }) => {
+    const link = bytes.link(href);
+    const indexed = /\.copc\.laz$/i.test(link.name) || isManifest(link.name);
+    const claim = { name: link.name, bounds, pointCount: pointCount || null, indexed };
+    return new Tile(claim, set, () => Part.open(link, undefined, shared));
+  });
+  const close = async () => {
+    closing.abort();
+    await Promise.all(tiles.map((tile) => tile.close()));
+  };
+  await placeAll(tiles, options.signal).catch(async (error: unknown) => {
+    await close();
+    throw error;
+  });
+
+  const unindexed = !tiles.some(({ claim }) => claim.indexed);
+  const tree = catalogueTree(tiles, { geographic: info.geographic, unindexed });
+  if (tree) info.bounds = tiles.map(({ claim }) => claim.bounds).reduce(unionBounds, null);
+  return {
+    info,
+    tree,
+    close,
+    async *chunks({ bounds, signal = closing.signal } = {}) {
+      for (const tile of tiles.filter((one) => one.mayMeet(bounds))) {
+        for await (const { points } of tile.read(signal, bounds)) yield points;
+      }
+    },
+  };
+}
