@@ -8,6 +8,7 @@ import { serveStatic } from '../../src/node/static-server.ts';
 import { corpusEntries, expectSummary, summarize } from '../support/corpus.js';
 import { geoKeysRecord } from '../support/las-builder.js';
 import { madeUpTree } from '../support/made-up-tree.js';
+import { serveBytes } from '../support/server.js';
 import { CORNER, filesOf, tileAt, vpcOf } from '../support/tiles.js';
 import { expectError, expectWarnings, read, streamOf } from './read.js';
 
@@ -95,6 +96,14 @@ describe('a virtual point cloud', () => {
     const cells = Array(16).fill(0);
     for (const i of samples[0]) cells[4 * (i >> 12) + ((i % 128) >> 5)]++;
     for (const count of cells) expect(Math.abs(count - 16)).toBeLessThan(5);
+  });
+
+  test('gives the samples of a tile together from a server without ranges', async () => {
+    const large = tileAt(0, 0, { side: 400 });
+    const { url } = await serveBytes(large.bytes, { ranges: false });
+    const { tree } = await opened(new Blob([vpcOf([{ ...large, href: url, count: 100e6 }])]));
+    const chunks = await Promise.all((await nodesOf(tree.root)).map((node) => node.read()));
+    expect(chunks.flat().reduce((sum, { positions }) => sum + positions.length / 3, 0)).toBe(400 * 400);
   });
 
   test('continues into the tree of a tile', async () => {

@@ -1,9 +1,10 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser } from '../../src/node/browser.js';
 import { serveStatic } from '../../src/node/static-server.js';
+import { vpcOf } from '../support/tiles.js';
 import { coverage, root, squareLas, view } from './support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'pointloom-viewer-'));
@@ -95,6 +96,27 @@ test('a chosen file replaces what is shown, and one that is cut short warns', as
   await shown('#layers').toMatch(/^cut\.las\s+×\s+5,000 points$/);
   await shown('#messages').toContain('cut.las');
   expect(await page.$$('#messages .error')).toHaveLength(0);
+});
+
+test('a folder is one layer, whether it is served or dropped', async () => {
+  mkdirSync(join(folder, 'survey/index'), { recursive: true });
+  save('survey/listed.las', squareLas(300));
+  save('survey/unlisted.las', squareLas(340));
+  save('survey/index/all.vpc', vpcOf([{ href: '../listed.las' }]));
+  const { url, stop } = await view(join(folder, 'survey'));
+  onTestFinished(stop);
+  await page.goto(`${url}?backend=cpu`);
+  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points$/);
+
+  await openLow();
+  const session = await page.createCDPSession();
+  const data = { items: [], files: [join(folder, 'survey')], dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await session.send('Input.dispatchDragEvent', { type, x: 200, y: 200, data });
+  }
+  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points$/);
+  await drawn().toBeGreaterThan(0.1);
+  expect(await textOf('#messages')).toBe('');
 });
 
 test('a dropped file that is no point cloud gets one error, as text, and the picture stays', async () => {
