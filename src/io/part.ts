@@ -1,4 +1,4 @@
-import { boundsOfPositions, unionBounds, type Bounds } from '../core/bounds.js';
+import { boundsOfPositions, encloses, unionBounds, type Bounds } from '../core/bounds.js';
 import { checkObject, invalid } from '../core/check.js';
 import { checkChunk, countOf, finitePoints, type PointChunk } from '../core/chunk.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
@@ -173,7 +173,10 @@ export class Part {
         info.pointCount > kept + rejected ? ' It may be cut short: copy or download it again.' : '';
       warn(info, `The header promises ${counts}.${advice}`);
     } else if (info.bounds && found && !boundsAgree(info.bounds, found)) {
-      warn(info, 'The bounds in the header do not match the points. Those of the points are used.');
+      // The box of a tree is often rounded outwards.
+      const isOnlyLoose = this.tree && encloses(info.bounds, found);
+      if (!isOnlyLoose)
+        warn(info, 'The bounds in the header do not match the points. Those of the points are used.');
     }
     if (rejected > 0)
       warn(info, `Points left out because their position is not finite: ${formatCount(rejected)}.`);

@@ -30,6 +30,7 @@ const opensWith = (start: RegExp) => (head: Uint8Array) =>
 const isPly = opensWith(/^\s*ply[ \t]*[\r\n]/i);
 const isPcd = opensWith(/^(\s*(#|VERSION ).*[\r\n])*\s*(FIELDS|COLUMNS)\s[^]*[\r\n]DATA\s/);
 const isVpc = opensWith(/^\s*\{(?=[^]*"features")[^]*"(stac_version|stac_extensions|pc:count)"/);
+const isEpt = opensWith(/^\s*\{[^]*"(boundsConforming|hierarchyType)"\s*:/);
 const openText = lazy(() => import('./text/index.js'));
 
 /** These have no signature. The first stands for any file that looks like rows of numbers. */
@@ -54,5 +55,6 @@ export const builtInFormats: Format[] = [
   { name: 'ply', extensions: ['ply'], sniff: isPly, open: lazy(() => import('./ply/index.js')) },
   { name: 'pcd', extensions: ['pcd'], sniff: isPcd, open: lazy(() => import('./pcd/index.js')) },
   { name: 'vpc', extensions: ['vpc'], sniff: isVpc, open: lazy(() => import('./vpc/index.js')) },
+  { name: 'ept', extensions: ['ept.json'], sniff: isEpt, open: lazy(() => import('./ept/index.js')) },
   ...textFormats,
 ];

@@ -69,10 +69,10 @@ export function oneColorDepth(
   }
 
   return async (points, signal) => {
-    const { positions, attributes, bounds } = points;
+    const { positions, normals, attributes, bounds } = points;
     const colors = await colorsOf(points, signal);
     if (bounds) measuredBounds.set(positions, bounds);
-    return { positions, ...(colors && { colors }), attributes };
+    return { positions, ...(colors && { colors }), ...(normals && { normals }), attributes };
   };
 }
 

@@ -1,0 +1,101 @@
+// Entwine Point Tile: an octree with a file for each node.
+
+import { mapVec3 } from '../../../core/bounds.js';
+import { PointloomError } from '../../../core/errors.js';
+import type { Link } from '../../bytes/link.js';
+import type { ByteSource } from '../../bytes/source.js';
+import type { DatasetInfo, OpenOptions } from '../../dataset.js';
+import { isFloat } from '../../fields/scalars.js';
+import { formatCount, warn } from '../../info.js';
+import type { Reader } from '../../registry.js';
+import { createPool } from '../../workers/index.js';
+import { openOctree } from '../copc/octree.js';
+import type { Entry } from '../copc/page.js';
+import type { LasPoints } from '../las/records.js';
+import { decodeWholeLas } from '../las/whole.js';
+import type { decodeNode } from './jobs.js';
+import { damaged, readMetadata, readPage, type Metadata } from './metadata.js';
+import type { Dimension } from './schema.js';
+
+const MAX_NODE_BYTES = 512 << 20;
+const NORMAL_NAMES = ['NormalX', 'NormalY', 'NormalZ'];
+
+const pool = createPool<{ decodeNode: typeof decodeNode }>({
+  spawn: () => new Worker(new URL('./ept.worker.ts', import.meta.url), { type: 'module' }),
+  fallback: () => import('./jobs.js'),
+});
+
+async function readBinary(
+  link: Link,
+  { schema, dataType }: Metadata,
+  { pointCount }: Entry,
+  signal?: AbortSignal,
+) {
+  const count = formatCount(pointCount);
+  if (pointCount * schema.recordBytes > MAX_NODE_BYTES) {
+    const message = `${link.name} has ${count} points, and the limit for a node is 512 MiB. Build the data set again with smaller nodes.`;
+    throw new PointloomError('LIMIT_EXCEEDED', message);
+  }
+  const data = await link.bytes(signal);
+  const node = { data, isCompressed: dataType === 'zstandard', pointCount, schema };
+  const points = await pool.run('decodeNode', node, { transfer: [data.buffer], signal });
+  if (!points) throw damaged(link.name, `does not hold the ${count} points that the hierarchy counts`);
+  return [points];
+}
+
+async function readLaszip(link: Link, info: DatasetInfo, signal?: AbortSignal): Promise<LasPoints[]> {
+  const file = await decodeWholeLas(await link.bytes(signal), link.name, signal);
+  for (const warning of file.info.warnings) warn(info, warning);
+  return file.batches;
+}
+
+function withNormals(points: LasPoints): LasPoints {
+  const { NormalX: x, NormalY: y, NormalZ: z, ...attributes } = points.attributes;
+  if (!x || !y || !z) return points;
+  const normals = new Float32Array(points.positions.length);
+  [x, y, z].forEach((column, axis) => {
+    for (let i = 0; i < column.length; i++) normals[3 * i + axis] = column[i];
+  });
+  return { ...points, normals, attributes };
+}
+
+function attributeNames({ schema, dataType }: Metadata): string[] {
+  const hasNormals = NORMAL_NAMES.every((name) => schema.attributes.has(name));
+  // The LAS reader gives each flag a column.
+  const others = [...(hasNormals ? NORMAL_NAMES : []), ...(dataType === 'laszip' ? ['ClassFlags'] : [])];
+  return [...schema.attributes.keys()].filter((name) => !others.includes(name));
+}
+
+function stepOf({ type, scale }: Dimension, farthest: number): number {
+  return isFloat(type) ? farthest * 2 ** (type === 'float32' ? -23 : -52) : scale;
+}
+
+export async function open(bytes: ByteSource, options: OpenOptions): Promise<Reader> {
+  const metadata = await readMetadata(bytes, options.signal);
+  const { cube, span, schema, pointCount, bounds, crs, geographic } = metadata;
+  const attributes = attributeNames(metadata);
+  const info: DatasetInfo = { format: 'ept', pointCount, bounds, crs, geographic, attributes, warnings: [] };
+
+  async function read(id: string, entry: Entry, signal?: AbortSignal): Promise<LasPoints[]> {
+    const link = bytes.link(`ept-data/${id}.${metadata.dataExtension}`);
+    const isLaszip = metadata.dataType === 'laszip';
+    const batches = await (isLaszip
+      ? readLaszip(link, info, signal)
+      : readBinary(link, metadata, entry, signal));
+    return batches.map(withNormals);
+  }
+
+  const { tree } = openOctree(
+    {
+      name: bytes.name,
+      info,
+      cube,
+      spacing: (cube[3] - cube[0]) / span,
+      precision: mapVec3((axis) => stepOf(schema.position[axis], Math.max(-cube[axis], cube[axis + 3]))),
+      rootPage: await readPage(bytes, metadata, '0-0-0-0', options.signal),
+      read,
+    },
+    options,
+  );
+  return { info, tree };
+}

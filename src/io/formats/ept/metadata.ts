@@ -1,0 +1,113 @@
+// ept.json, and the JSON pages of the hierarchy (Entwine Point Tile 1.x).
+
+import { mapVec3, type Bounds } from '../../../core/bounds.js';
+import { PointloomError } from '../../../core/errors.js';
+import type { ByteSource } from '../../bytes/source.js';
+import { damagedHierarchy, type Entry, type Page } from '../copc/page.js';
+import { isGeographicWkt, type Crs } from '../las/crs.js';
+import { parseSchema, type Schema } from './schema.js';
+
+const DATA_EXTENSIONS = { laszip: 'laz', binary: 'bin', zstandard: 'zst' };
+const PAGE_EXTENSIONS = { json: 'json', gzip: 'json.gz' };
+const MAX_JSON_BYTES = 64 << 20;
+/** In place of a count: the node's subtree has a page of its own. */
+const HAS_PAGE = -1;
+
+export interface Metadata extends Crs {
+  cube: number[];
+  /** Entwine rounds them outwards. */
+  bounds: Bounds | null;
+  /** The cells of a node's sampling grid along one axis. */
+  span: number;
+  pointCount: number | null;
+  schema: Schema;
+  dataType: keyof typeof DATA_EXTENSIONS;
+  dataExtension: string;
+  pageExtension: string;
+}
+
+export function damaged(name: string, fault: string): PointloomError {
+  return new PointloomError('MALFORMED_FILE', `${name} ${fault}. Copy or build the EPT data set again.`);
+}
+
+function parseObject(bytes: Uint8Array, name: string): Record<string, unknown> {
+  if (bytes.length > MAX_JSON_BYTES) {
+    const message = `${name} is over 64 MiB, which is the limit. Build the data set again with a smaller hierarchy step.`;
+    throw new PointloomError('LIMIT_EXCEEDED', message);
+  }
+  let value: unknown;
+  try {
+    value = JSON.parse(new TextDecoder().decode(bytes));
+  } catch {
+    throw damaged(name, 'is not JSON, and may be an error page or cut short');
+  }
+  if (!value || typeof value !== 'object' || Array.isArray(value))
+    throw damaged(name, 'is not a JSON object');
+  return value as Record<string, unknown>;
+}
+
+function isBox(box: unknown): box is number[] {
+  if (!Array.isArray(box) || box.length !== 6 || !box.every(Number.isFinite)) return false;
+  return [0, 1, 2].every((axis) => box[axis] <= box[axis + 3]);
+}
+
+const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
+
+function crsOf(srs: unknown): Crs {
+  const { wkt, authority, horizontal, vertical } = Object(srs) as Record<string, unknown>;
+  if (typeof wkt === 'string' && wkt) return { crs: wkt, geographic: isGeographicWkt(wkt) };
+  const codes = [horizontal, vertical].filter((code) => typeof code === 'string' || typeof code === 'number');
+  if (typeof authority !== 'string' || !horizontal) return { crs: null, geographic: false };
+  // Without WKT only the commonest systems in degrees are known: WGS 84, NAD83 and ETRS89.
+  const geographic = [4326, 4979, 4269, 4258].includes(Number(horizontal));
+  return { crs: `${authority}:${codes.filter(Boolean).join('+')}`, geographic };
+}
+
+function choice<Name extends string>(
+  table: Record<Name, string>,
+  key: string,
+  value: unknown,
+  name: string,
+): Name {
+  if (typeof value === 'string' && Object.hasOwn(table, value)) return value as Name;
+  const message = `The ${key} of ${name} is ${JSON.stringify(value)?.slice(0, 50) ?? 'missing'}. Build the data set with one of ${Object.keys(table).join(', ')}.`;
+  throw new PointloomError('UNSUPPORTED_FORMAT', message);
+}
+
+export async function readMetadata(bytes: ByteSource, signal?: AbortSignal): Promise<Metadata> {
+  const { name } = bytes;
+  const json = parseObject(await bytes.read(0, MAX_JSON_BYTES + 1, signal), name);
+  const { bounds: cube, boundsConforming: box, span, points } = json;
+  if (!isBox(cube)) throw damaged(name, 'has no valid bounds');
+  if (!isCount(span) || span === 0) throw damaged(name, 'has no valid span');
+  const dataType = choice(DATA_EXTENSIONS, 'dataType', json.dataType, name);
+  return {
+    cube,
+    bounds: isBox(box) ? { min: mapVec3((axis) => box[axis]), max: mapVec3((axis) => box[axis + 3]) } : null,
+    span,
+    pointCount: isCount(points) ? points : null,
+    schema: parseSchema(json.schema, (fault) => damaged(name, fault)),
+    dataType,
+    dataExtension: DATA_EXTENSIONS[dataType],
+    pageExtension:
+      PAGE_EXTENSIONS[choice(PAGE_EXTENSIONS, 'hierarchyType', json.hierarchyType ?? 'json', name)],
+    ...crsOf(json.srs),
+  };
+}
+
+/** The page whose top node has the key `top`. */
+export async function readPage(
+  bytes: ByteSource,
+  metadata: Metadata,
+  top: string,
+  signal?: AbortSignal,
+): Promise<Page<Entry>> {
+  const link = bytes.link(`ept-hierarchy/${top}.${metadata.pageExtension}`);
+  const page: Page<Entry> = { nodes: new Map(), pages: new Map() };
+  for (const [id, count] of Object.entries(parseObject(await link.bytes(signal), link.name))) {
+    if (count === HAS_PAGE) page.pages.set(id, (signal) => readPage(bytes, metadata, id, signal));
+    else if (isCount(count)) page.nodes.set(id, { pointCount: count });
+    else throw damagedHierarchy(bytes.name, `has an impossible count in page ${top}`);
+  }
+  return page;
+}

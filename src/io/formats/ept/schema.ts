@@ -1,0 +1,79 @@
+// The dimensions of an EPT point, which have PDAL's names.
+
+import { isScalarType, packedPlaces, type Place } from '../../fields/scalars.js';
+import { claimName } from '../../names.js';
+
+export interface Dimension extends Place {
+  scale: number;
+  offset: number;
+}
+
+/** All that it takes to decode a binary record. */
+export interface Schema {
+  recordBytes: number;
+  position: Dimension[];
+  color: Dimension[] | null;
+  attributes: Map<string, Dimension>;
+}
+
+const MAX_DIMENSIONS = 4096;
+
+const KINDS = new Map<unknown, string>([
+  ['signed', 'int'],
+  ['unsigned', 'uint'],
+  ['float', 'float'],
+  ['floating', 'float'],
+]);
+
+/** The names that LAS gives the same fields. */
+const STANDARD_NAMES = new Map([
+  ['Intensity', 'intensity'],
+  ['Classification', 'classification'],
+  ['ReturnNumber', 'returnNumber'],
+  ['NumberOfReturns', 'numberOfReturns'],
+  ['ScanAngleRank', 'scanAngle'],
+  ['PointSourceId', 'pointSourceId'],
+  ['UserData', 'userData'],
+  ['GpsTime', 'gpsTime'],
+  ['Infrared', 'nir'],
+  ['ScanDirectionFlag', 'scanDirection'],
+  ['EdgeOfFlightLine', 'edgeOfFlightLine'],
+  ['ScanChannel', 'scannerChannel'],
+  ['Synthetic', 'synthetic'],
+  ['KeyPoint', 'keyPoint'],
+  ['Withheld', 'withheld'],
+  ['Overlap', 'overlap'],
+]);
+
+type Refuse = (fault: string) => Error;
+
+function parseDimension(item: unknown, refuse: Refuse) {
+  const { name, type: kind, size, scale = 1, offset = 0 } = Object(item) as Record<string, unknown>;
+  if (typeof name !== 'string') throw refuse('has a dimension with no name');
+  const type = `${KINDS.get(kind)}${typeof size === 'number' && 8 * size}`;
+  const quoted = JSON.stringify(name.slice(0, 50));
+  if (!isScalarType(type)) throw refuse(`gives ${quoted} an unknown type or size`);
+  if (typeof scale !== 'number' || typeof offset !== 'number' || !Number.isFinite(scale + offset) || !scale) {
+    throw refuse(`gives ${quoted} an impossible scale or offset`);
+  }
+  return { name, type, scale, offset };
+}
+
+export function parseSchema(list: unknown, refuse: Refuse): Schema {
+  if (!Array.isArray(list)) throw refuse('has no schema');
+  if (list.length > MAX_DIMENSIONS) throw refuse(`has over ${MAX_DIMENSIONS} dimensions, which is the limit`);
+  const parsed = list.map((item) => parseDimension(item, refuse));
+  const places = packedPlaces(parsed.map(({ type }) => type));
+  const all = parsed.map((dimension, i) => ({ ...dimension, ...places[i] }));
+  const named = (...names: string[]) => names.flatMap((name) => all.find((one) => one.name === name) ?? []);
+
+  const position = named('X', 'Y', 'Z');
+  if (position.length < 3) throw refuse('lacks X, Y or Z in its schema');
+  const channels = named('Red', 'Green', 'Blue').filter(({ type }) => type === 'uint8' || type === 'uint16');
+  const color = channels.length === 3 ? channels : null;
+  const taken = new Set(['__proto__']);
+  const attributes = all
+    .filter((one) => !position.includes(one) && !color?.includes(one))
+    .map((one) => [claimName(STANDARD_NAMES.get(one.name) ?? (one.name || 'extra'), taken), one] as const);
+  return { recordBytes: places[0].step, position, color, attributes: new Map(attributes) };
+}
