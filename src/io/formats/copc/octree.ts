@@ -2,6 +2,7 @@
 
 import { Key } from 'copc/lib/utils/key.js';
 import { encloses, mapVec3, type Bounds, type Vec3 } from '../../../core/bounds.js';
+import { throwIfAborted } from '../../../core/errors.js';
 import type { DatasetInfo, OpenOptions } from '../../dataset.js';
 import { warn } from '../../info.js';
 import type { Tree, TreeNode } from '../../tree/node.js';
@@ -72,8 +73,10 @@ export function openOctree<Node extends Entry>(
       if (decode) keepSample(decode(signal));
       break;
     }
+    const found = await sample;
+    throwIfAborted(signal);
     // A node that fails is reported by its own read, and must not hold up the others.
-    return (await sample) ?? [];
+    return found ?? [];
   }
 
   /** An empty node in place of a subtree, so that its page is fetched only when the view reaches it. */
