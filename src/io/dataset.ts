@@ -57,6 +57,17 @@ export interface OpenOptions {
   columns?: readonly string[];
   /** Makes every request, for instance to add a token. @defaultValue the global `fetch` */
   fetch?: typeof fetch;
+  /** How often a request is tried again after 408, 429, 5xx, a stall or a broken connection, up to 10. @defaultValue 3 */
+  retries?: number;
+  /** About how long the first retry waits. Each further one waits twice as long. @defaultValue 250 */
+  retryDelayMs?: number;
+  /** How long a server may send nothing before the request counts as failed. @defaultValue 20,000 */
+  stallTimeoutMs?: number;
+  /**
+   * Keeps fetched bytes in the browser between visits, for as long as the file is unchanged. `true` keeps up to 1 GiB.
+   * @defaultValue false
+   */
+  cache?: boolean | { maxBytes?: number };
   /** Aborts the opening and every later read. */
   signal?: AbortSignal;
   /** Called as points are read. */

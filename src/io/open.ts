@@ -1,11 +1,21 @@
 import { checkNumber, checkObject, invalid } from '../core/check.js';
+import { ACCESS_OPTION_NAMES, accessFor } from './bytes/access.js';
 import { linksTo } from './catalogue/sources.js';
-import type { Dataset, OpenOptions, Source } from './dataset.js';
+import type { Dataset, DatasetInfo, OpenOptions, Source } from './dataset.js';
 import { CombinedDataset, checkCallbacks } from './combined.js';
+import { warn } from './info.js';
 import { Part } from './part.js';
 import { formatNamed } from './registry.js';
 
-const OPTION_NAMES = ['format', 'chunkSize', 'colorDepth', 'columns', 'fetch', 'signal', 'onProgress'];
+const OPTION_NAMES = [
+  'format',
+  'chunkSize',
+  'colorDepth',
+  'columns',
+  ...ACCESS_OPTION_NAMES,
+  'signal',
+  'onProgress',
+];
 const DEFAULT_CHUNK_SIZE = 250_000;
 /** How many of several sources have their headers read at once. */
 const OPENING_AT_ONCE = 4;
@@ -18,9 +28,6 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
   );
   checkNumber('chunkSize', chunkSize, { min: 1, integer: true });
   if (!['auto', 8, 16].includes(colorDepth)) throw invalid('colorDepth', "'auto', 8 or 16", colorDepth);
-  if (options.fetch !== undefined && typeof options.fetch !== 'function') {
-    throw invalid('fetch', 'a function', options.fetch);
-  }
   const { columns } = options;
   if (
     columns !== undefined &&
@@ -43,9 +50,12 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
 export async function open(source: Source | Source[], options: OpenOptions = {}): Promise<Dataset> {
   const checked = checkOptions(options);
   const format = checked.format === undefined ? undefined : formatNamed(checked.format);
+  // Warnings wait here until there is a data set to hold them.
+  let info: Pick<DatasetInfo, 'warnings'> = { warnings: [] };
+  const access = accessFor(checked, (message) => warn(info, message));
   const sources = Array.isArray(source) ? source : [source];
   if (sources.length === 0) throw invalid('The list of sources', 'one or more long', source);
-  const { links, warnings } = await linksTo(sources, { fetch: checked.fetch }, checked.signal);
+  const { links, warnings } = await linksTo(sources, access, checked.signal);
 
   const parts: Part[] = [];
   const failures: unknown[] = [];
@@ -65,7 +75,8 @@ export async function open(source: Source | Source[], options: OpenOptions = {})
   await Promise.all(Array.from({ length: OPENING_AT_ONCE }, openSome));
   if (failures.length === 0) {
     const dataset = new CombinedDataset(parts, checked);
-    dataset.info.warnings.push(...warnings);
+    dataset.info.warnings.push(...warnings, ...info.warnings);
+    info = dataset.info;
     return dataset;
   }
   await Promise.allSettled(parts.map((part) => part.close()));

@@ -2,6 +2,7 @@
 
 import { basename, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { accessFor } from '../io/bytes/access.js';
 import { linkTo } from '../io/bytes/index.js';
 import { isManifest, isVpc } from '../io/catalogue/names.js';
 import { folderContents } from '../io/catalogue/sources.js';
@@ -27,7 +28,7 @@ function isInside(url: URL, folder: URL): boolean {
 async function readDescription(url: URL): Promise<{ json: Fields; links: [Fields, string][] } | null> {
   const links: [Fields, string][] = [];
   try {
-    const text = new TextDecoder().decode(await linkTo(url, {}).bytes());
+    const text = new TextDecoder().decode(await linkTo(url, accessFor()).bytes());
     const json: unknown = JSON.parse(text, function (this: Fields, key, value: unknown) {
       if (LINK_KEYS.includes(key) && typeof value === 'string') links.push([this, key]);
       return value;
@@ -59,7 +60,7 @@ export class InputRoutes {
 
   /** Returns the URL paths to open: one for a file, and one for each point cloud in a folder. */
   async add(input: string): Promise<{ paths: string[]; isFolder: boolean; warnings: string[] }> {
-    const contents = await folderContents(input, {});
+    const contents = await folderContents(input, accessFor());
     const paths: string[] = [];
     for (const name of contents?.members.map(({ link }) => link.name) ?? [input]) {
       const url = /^(https?|data|file):/i.test(name) ? new URL(name) : pathToFileURL(resolve(name));

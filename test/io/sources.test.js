@@ -126,7 +126,11 @@ describe('over HTTP', () => {
 
   describe.each([true, false])('with ranges %s', (ranges) => {
     test('a dropped connection is an error, not a shorter file', async () => {
-      await expectError(read(await served(las, { ranges, dropAt: 300_000 })), 'NETWORK', /broke off/);
+      await expectError(
+        read(await served(las, { ranges, dropAt: 300_000 }), { retryDelayMs: 1 }),
+        'NETWORK',
+        /broke off/,
+      );
     });
 
     test.each(['ABORTED', 'DISPOSED'])('points arrive before a stall, and %s hangs up', async (code) => {

@@ -1,4 +1,5 @@
 import { defineBrowserProvider } from '@vitest/browser';
+import { hostCommands } from './host.js';
 
 /** Lets Vitest run test files in a Puppeteer browser. `launchers` maps a browser's name to its launch function. */
 export function puppeteer(launchers) {
@@ -36,6 +37,7 @@ function createProvider(project, launch) {
 
 /** Commands that tests call through `commands` of 'vitest/browser'. */
 export const commands = {
+  ...hostCommands,
   /** What the screen shows of an element, as a base64 PNG. */
   async captureElement({ page }, selector) {
     const frame = await (await page.$('iframe')).contentFrame();

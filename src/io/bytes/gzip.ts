@@ -63,10 +63,11 @@ function inflate(file: OwnedSource, stored: { readBytes: number }): ReadableStre
   });
 }
 
+export const isGzip = (head: Uint8Array) => head[0] === 0x1f && head[1] === 0x8b && head[2] === 8;
+
 /** What is inside the file if it is gzip, under the name without `.gz`. Otherwise the file itself. */
 export async function unwrapped(file: OwnedSource, signal?: AbortSignal): Promise<OwnedSource> {
-  const [first, second, method] = await file.read(0, 3, signal);
-  if (first !== 0x1f || second !== 0x8b || method !== 8) return file;
+  if (!isGzip(await file.read(0, 3, signal))) return file;
   const stored = {
     readBytes: 0,
     get size() {

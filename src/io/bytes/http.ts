@@ -1,63 +1,24 @@
-import { PointloomError, messageOf, throwIfAborted, untilAborted } from '../../core/errors.js';
+import { PointloomError } from '../../core/errors.js';
+import type { Shelf } from './cache.js';
 import { Cursor, recut } from './cursor.js';
+import { MergedReads } from './merge.js';
+import type { Remote } from './remote.js';
 import { SequentialSource, cancel, nextPiece } from './sequential.js';
 import type { Bytes, OwnedSource, StreamBytesOptions } from './source.js';
+import { cacheVersionOf, changedError, hasChanged } from './version.js';
 
 /** The first request asks for this much, which holds the header of nearly any file. */
 const HEAD_BYTES = 1 << 16;
+/** A connection that brought this much before it broke earns a fresh set of tries. */
+const PROGRESS_BYTES = 1 << 16;
+/** A file that is read in order is cached in blocks of this size. */
+const BLOCK_BYTES = 4 << 20;
 
-const REMEDIES: Record<number, string> = {
-  401: 'Add credentials with the `fetch` option or a Request.',
-  403: 'Check the permissions, and whether a signed URL has expired.',
-  404: 'Check the URL.',
-};
-
-/** A URL without what may be secret. */
-export function publicName(url: URL): string {
-  if (url.protocol === 'data:') return 'the data URL';
-  return url.host ? `${url.protocol}//${url.host}${url.pathname}` : `${url.protocol}${url.pathname}`;
-}
-
-/** Asks for the whole file, or for a range such as `0-99`. */
-type Get = (range: string | null, signal?: AbortSignal) => Promise<Response>;
-
-function createGet(name: string, target: URL | Request, send: typeof fetch): Get {
-  return async (range, callerSignal) => {
-    const request = target instanceof URL ? null : target;
-    const signals = [callerSignal, request?.signal].filter((signal) => signal !== undefined);
-    const signal = signals.length > 1 ? AbortSignal.any(signals) : signals.at(0);
-    const headers = new Headers(request?.headers);
-    if (range) headers.set('Range', `bytes=${range}`);
-    let response: Response;
-    try {
-      throwIfAborted(signal);
-      const input = target instanceof URL ? target.href : target.clone();
-      // A plain object, so that a `fetch` option can spread the headers.
-      response = await untilAborted(send(input, { headers: Object.fromEntries(headers), signal }), signal);
-    } catch (cause) {
-      throwIfAborted(signal);
-      const reason = messageOf(cause).replaceAll(request?.url ?? (target as URL).href, name);
-      const message = `Cannot fetch ${name}: ${reason}. Check the URL and the connection; another origin must allow CORS.`;
-      throw new PointloomError('NETWORK', message, { cause });
-    }
-    if (response.ok || (range && response.status === 416)) return response;
-    cancel(response.body);
-    const status = `${response.status} ${response.statusText}`.trim();
-    const remedy = REMEDIES[response.status] ?? 'Try again later, or check the server.';
-    throw new PointloomError('NETWORK', `The server answered HTTP ${status} for ${name}. ${remedy}`);
-  };
-}
-
-function bodyOf(response: Response): ReadableStream<Uint8Array> {
-  if (response.body && response.status !== 416) return response.body;
-  cancel(response.body);
-  return new Blob().stream();
-}
-
-async function* piecesOf(response: Response, name: string, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
-  const reader = bodyOf(response).getReader();
+export async function* piecesOf(remote: Remote, response: Response, signal?: AbortSignal) {
+  const reader = remote.bodyOf(response).getReader();
   try {
-    for (let piece; (piece = await nextPiece(reader, { name, remote: true }, signal));) yield piece;
+    for (let piece; (piece = await nextPiece(reader, { name: remote.name, remote: true }, signal));)
+      yield piece;
   } finally {
     cancel(reader);
   }
@@ -74,50 +35,110 @@ function contentRange(response: Response): { start: number; end: number; size: n
   };
 }
 
+const isPage = (headers: Headers) => /^text\/html\b/i.test(headers.get('Content-Type') ?? '');
+
+/** Throws unless a later reply is of the same file as the first. */
+function checkSameFile(name: string, first: Headers, later: Response): void {
+  if (isPage(later.headers) && !isPage(first) && later.status === 200) {
+    cancel(later.body);
+    const message = `The server sent an HTML page in place of ${name}. It may be an error or sign-in page: check whether the session has expired.`;
+    throw new PointloomError('NETWORK', message);
+  }
+  if (later.status === 416 || !hasChanged(first, later.headers)) return;
+  cancel(later.body);
+  throw changedError(name);
+}
+
+function shelfFor({ access: { cache }, url }: Remote, first: Response): Shelf | null {
+  if (!cache?.checkAvailable()) return null;
+  const version = cacheVersionOf(first);
+  if (version !== null) return cache.shelf(url.href, version, String(contentRange(first)?.size));
+  cache.warnUnversioned();
+  return null;
+}
+
 /** A file on a server that answers range requests. */
 class RangeSource implements OwnedSource {
   readonly name: string;
   readonly seekable = true;
-  size: number | null = null;
-  readonly #get: Get;
+  size: number | null;
+  readonly #remote: Remote;
+  readonly #firstHeaders: Headers;
+  readonly #reads: MergedReads;
+  readonly #cachesStreams: boolean;
   #head = new Uint8Array();
 
-  constructor(name: string, get: Get) {
-    this.name = name;
-    this.#get = get;
+  static async open(remote: Remote, first: Response, signal?: AbortSignal): Promise<RangeSource> {
+    const source = new RangeSource(remote, first);
+    source.#head = await gather(source.#pieces(0, HEAD_BYTES, signal, first));
+    if (source.#head.length < HEAD_BYTES) source.size ??= source.#head.length;
+    return source;
   }
 
-  async readHead(response: Response, signal?: AbortSignal): Promise<void> {
-    this.size = contentRange(response)?.size ?? null;
-    this.#head = await gather(this.#checkedPieces(response, 0, HEAD_BYTES, signal));
-    if (this.#head.length < HEAD_BYTES) this.size ??= this.#head.length;
+  private constructor(remote: Remote, first: Response) {
+    this.name = remote.name;
+    this.size = contentRange(first)?.size ?? null;
+    this.#remote = remote;
+    this.#firstHeaders = first.headers;
+    const shelf = shelfFor(remote, first);
+    this.#reads = new MergedReads((start, end, signal) => gather(this.#pieces(start, end, signal)), shelf);
+    // The end of a larger file would push its start out before that was read again.
+    this.#cachesStreams = shelf !== null && (this.size ?? 0) <= 0.9 * (remote.access.cache?.maxBytes ?? 0);
   }
 
-  read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes> {
-    return gather(this.#pieces(offset, offset + length, signal));
+  async read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes> {
+    const end = Math.min(offset + length, this.size ?? Infinity);
+    if (end <= offset || end <= this.#head.length) return this.#head.slice(offset, end);
+    return this.#reads.read(offset, end, signal);
   }
 
   stream({ start = 0, pieceBytes, signal }: StreamBytesOptions = {}): AsyncIterable<Bytes> {
-    return recut(this.#pieces(start, Infinity, signal), pieceBytes);
+    const pieces = this.#cachesStreams ? this.#blocks(start, signal) : this.#pieces(start, Infinity, signal);
+    return recut(pieces, pieceBytes);
   }
 
   async rest(): Promise<void> {}
 
   async close(): Promise<void> {}
 
-  async *#pieces(at: number, end: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+  async *#blocks(at: number, signal?: AbortSignal): AsyncGenerator<Uint8Array> {
+    const known = this.#head.subarray(at);
+    yield known;
+    for (at += known.length; ;) {
+      const length = BLOCK_BYTES - (at % BLOCK_BYTES);
+      const block = await this.read(at, length, signal);
+      yield block;
+      if (block.length < length) return;
+      at += length;
+    }
+  }
+
+  /** Goes on from where a reply ends or breaks off. `reply` is one that has come already. */
+  async *#pieces(
+    at: number,
+    end: number,
+    signal?: AbortSignal,
+    reply?: Response,
+  ): AsyncGenerator<Uint8Array> {
     end = Math.min(end, this.size ?? Infinity);
     const known = this.#head.subarray(at, end);
     yield known;
     at += known.length;
+    const retries = this.#remote.retries(signal);
     // A server may send less than was asked for, and say so in Content-Range.
-    while (at < end) {
-      const response = await this.#get(`${at}-${end === Infinity ? '' : end - 1}`, signal);
-      for await (const piece of this.#checkedPieces(response, at, end, signal)) {
-        at += piece.length;
-        yield piece;
+    for (; at < end; reply = undefined) {
+      const start = at;
+      try {
+        reply ??= await this.#remote.get(`${at}-${end === Infinity ? '' : end - 1}`, signal);
+        for await (const piece of this.#checkedPieces(reply, at, end, signal)) {
+          at += piece.length;
+          yield piece;
+        }
+        if (this.size === null) return;
+      } catch (error) {
+        if (at - start >= PROGRESS_BYTES) retries.renew();
+        await retries.waitAfter(error);
       }
-      if (this.size === null) return;
     }
   }
 
@@ -127,12 +148,16 @@ class RangeSource implements OwnedSource {
       const message = `The server ${fault} when asked for part of ${this.name}. Serve the file unchanged, without compression.`;
       return new PointloomError('RANGE_UNSUPPORTED', message);
     };
+    checkSameFile(this.name, this.#firstHeaders, response);
     const range = contentRange(response);
     if (response.status !== 206 && response.status !== 416) throw refuse('sent the whole file');
     if (range && range.start !== start) throw refuse('sent another part');
-    if (range && range.size !== this.size) throw refuse('gave a new size for the file');
+    if (range && range.size !== this.size) {
+      cancel(response.body);
+      throw changedError(this.name);
+    }
     let at = start;
-    for await (const piece of piecesOf(response, this.name, signal)) {
+    for await (const piece of piecesOf(this.#remote, response, signal)) {
       at += piece.length;
       if (at > end) throw refuse('sent too many bytes');
       yield piece;
@@ -146,26 +171,30 @@ function gather(pieces: AsyncIterable<Uint8Array>): Promise<Bytes> {
   return new Cursor(pieces).peek(Infinity);
 }
 
+const isEncoded = ({ headers }: Response) => (headers.get('Content-Encoding') ?? 'identity') !== 'identity';
+
+/** Only a hint, since CORS may hide that the reply is compressed. */
+export function statedSize(response: Response): number | null {
+  return (!isEncoded(response) && Number(response.headers.get('Content-Length'))) || null;
+}
+
 /** One request finds out whether the server has ranges. Where it has none, that reply is the download. */
-export async function httpSource(
-  target: URL | Request,
-  options: { fetch?: typeof fetch; signal?: AbortSignal },
-): Promise<OwnedSource> {
-  const name = publicName(target instanceof URL ? target : new URL(target.url));
-  const get = createGet(name, target, options.fetch ?? fetch);
-  const response = await get(`0-${HEAD_BYTES - 1}`, options.signal);
-  const encoded = (response.headers.get('Content-Encoding') ?? 'identity') !== 'identity';
-  const restart = async (signal?: AbortSignal) => bodyOf(await get(null, signal));
-  if (response.status !== 206) {
-    const size = (!encoded && Number(response.headers.get('Content-Length'))) || null;
-    return new SequentialSource({ name, stream: bodyOf(response), size, restart });
-  }
-  if (encoded) {
+export async function httpSource(remote: Remote, signal?: AbortSignal): Promise<OwnedSource> {
+  const get = (range: string | null, signal?: AbortSignal) =>
+    remote.retries(signal).run(() => remote.get(range, signal));
+  let first = await get(`0-${HEAD_BYTES - 1}`, signal);
+  if (first.status === 206) {
+    if (!isEncoded(first)) return RangeSource.open(remote, first, signal);
     // These are ranges of the compressed file, which are of no use.
-    cancel(response.body);
-    return new SequentialSource({ name, stream: await restart(options.signal), restart });
+    cancel(first.body);
+    first = await get(null, signal);
   }
-  const source = new RangeSource(name, get);
-  await source.readHead(response, options.signal);
-  return source;
+  const { name, access } = remote;
+  if (access.cache?.checkAvailable()) access.cache.warnUnranged();
+  const restart = async (signal?: AbortSignal) => {
+    const response = await get(null, signal);
+    checkSameFile(name, first.headers, response);
+    return remote.bodyOf(response);
+  };
+  return new SequentialSource({ name, stream: remote.bodyOf(first), size: statedSize(first), restart });
 }

@@ -1,8 +1,8 @@
 import { platform } from '#platform';
 import { invalid } from '../../core/check.js';
 import type { Source } from '../dataset.js';
-import { httpSource, publicName } from './http.js';
-import { linkFrom, urlLink, type Access, type Link } from './link.js';
+import type { Access } from './access.js';
+import { linkFrom, remoteLink, urlLink, type Link } from './link.js';
 import { blobSource, fileSource, memorySource } from './local.js';
 import { SequentialSource } from './sequential.js';
 import type { OwnedSource } from './source.js';
@@ -39,10 +39,7 @@ export function linkTo(source: Source, access: Access): Link {
   if (typeof source === 'string' && source !== '') return linkToLocation(source, access);
   if (type === 'Request') {
     const request = source as Request;
-    const url = new URL(request.url);
-    return linkFrom(publicName(url), url, { ...access, request }, (signal) =>
-      httpSource(request, { ...access, signal }),
-    );
+    return remoteLink(new URL(request.url), { ...access, request }, request);
   }
   if (type === 'Blob' || type === 'File') return placeless(blobSource(source as Blob));
   if (type === 'Uint8Array' || type === 'ArrayBuffer' || type === 'SharedArrayBuffer') {

@@ -2,11 +2,13 @@
 
 import { platform } from '#platform';
 import { PointloomError } from '../../core/errors.js';
-import { Cursor } from './cursor.js';
-import { unwrapped } from './gzip.js';
-import { httpSource, publicName } from './http.js';
-import { fileSource } from './local.js';
+import type { Access } from './access.js';
+import { isGzip, unwrapped } from './gzip.js';
+import { httpSource } from './http.js';
+import { fileSource, memorySource } from './local.js';
+import { Remote } from './remote.js';
 import type { Bytes, OwnedSource } from './source.js';
+import { SNIFFED_BYTES, checkLinked, collect, download } from './whole.js';
 
 /** A file that has not been opened. */
 export interface Link {
@@ -20,27 +22,24 @@ export interface Link {
   open(signal?: AbortSignal): Promise<OwnedSource>;
 }
 
-/** What every link of a data set shares. */
-export interface Access {
-  fetch?: typeof fetch;
-  /** The one that was opened. Its headers go with every request to its origin. */
-  request?: Request;
-}
-
-const MAX_WHOLE_BYTES = 512 << 20;
-
-async function wholeOf(open: Link['open'], signal?: AbortSignal): Promise<Bytes> {
-  let source = await open(signal);
+async function wholeOf(source: OwnedSource, signal?: AbortSignal): Promise<Bytes> {
   try {
     source = await unwrapped(source, signal);
-    const cursor = new Cursor(source.stream({ signal }));
-    const bytes = (source.size ?? 0) > MAX_WHOLE_BYTES ? null : await cursor.peek(MAX_WHOLE_BYTES + 1);
-    await cursor.close();
-    if (bytes && bytes.length <= MAX_WHOLE_BYTES) return bytes;
-    const message = `${source.name} is over ${MAX_WHOLE_BYTES >> 20} MiB, which is the limit for one part of a data set. Convert it again with smaller nodes.`;
-    throw new PointloomError('LIMIT_EXCEEDED', message);
+    const bytes = await collect(source.stream({ signal }), source);
+    checkLinked(bytes, source.name);
+    return bytes;
   } finally {
     await source.close();
+  }
+}
+
+async function checked(source: OwnedSource, signal?: AbortSignal): Promise<OwnedSource> {
+  try {
+    checkLinked(await source.read(0, SNIFFED_BYTES, signal), source.name);
+    return source;
+  } catch (error) {
+    await source.close();
+    throw error;
   }
 }
 
@@ -56,8 +55,6 @@ function resolve(url: string, base: URL | null, from: string): URL {
       `${from} names a local file, which only a local data set may. Use relative URLs.`,
     );
   }
-  // A signature or token in the query is good for the whole data set, and is no other origin's business.
-  if (base && target.origin === base.origin && target.search === '') target.search = base.search;
   return target;
 }
 
@@ -66,8 +63,30 @@ export function linkFrom(name: string, base: URL | null, access: Access, open: L
   return {
     name,
     open,
-    bytes: (signal) => wholeOf(open, signal),
+    bytes: (signal) => open(signal).then((source) => wholeOf(source, signal)),
     link: (url) => urlLink(resolve(url, base, name), access),
+  };
+}
+
+/** `request` stands for the URL, where there is one. */
+export function remoteLink(url: URL, access: Access, request?: Request): Link {
+  const remote = new Remote(url, access, request);
+  const { name } = remote;
+  return {
+    name,
+    open: async (signal) => checked(await httpSource(remote, signal), signal),
+    async bytes(signal) {
+      const bytes = await download(remote, signal);
+      return isGzip(bytes) ? wholeOf({ ...memorySource(bytes), name }, signal) : bytes;
+    },
+    link(relative) {
+      const base = remote.redirectedTo ?? url;
+      const target = resolve(relative, base, name);
+      // A signature or token in the query is good for the whole data set, and is no other origin's business.
+      const signed = [base, url].find(({ origin, search }) => search && origin === target.origin);
+      if (signed && target.host && !target.search) target.search = signed.search;
+      return urlLink(target, access);
+    },
   };
 }
 
@@ -75,10 +94,11 @@ export function urlLink(url: URL, access: Access): Link {
   const { openFile } = platform;
   if (openFile && url.protocol === 'file:') {
     const name = url.pathname;
-    return linkFrom(name, url, access, () => fileSource(name, () => openFile(url)));
+    return linkFrom(name, url, access, async (signal) =>
+      checked(await fileSource(name, () => openFile(url)), signal),
+    );
   }
-  const { request, fetch } = access;
+  const { request } = access;
   const isOwn = request && new URL(request.url).origin === url.origin;
-  const target = isOwn ? new Request(url, request) : url;
-  return linkFrom(publicName(url), url, access, (signal) => httpSource(target, { fetch, signal }));
+  return remoteLink(url, access, isOwn ? new Request(url, request) : undefined);
 }

@@ -52,6 +52,9 @@ export class SequentialSource implements OwnedSource {
   #keptBytes = 0;
   #keptAll = false;
   #keeping: Promise<unknown> = Promise.resolve();
+  /** Reads that were waiting share it, so that each does not start a download of its own. */
+  #lastFailure: { error: unknown } | null = null;
+  #isClosed = false;
 
   constructor({ name, stream, size = null, restart }: SequentialOptions) {
     this.name = name;
@@ -63,9 +66,13 @@ export class SequentialSource implements OwnedSource {
 
   async read(offset: number, length: number, signal?: AbortSignal): Promise<Bytes> {
     const end = offset + length;
-    const filled = this.#keeping.then(() => this.#keepUpTo(end));
-    this.#keeping = filled.catch(() => {});
-    await untilAborted(filled, signal);
+    if (end > this.#keptBytes) {
+      if (Math.min(end, this.size ?? 0) > MAX_KEPT_BYTES) throw this.#tooFar();
+      const knownFailure = this.#lastFailure;
+      const filled = this.#keeping.then(() => this.#keepUpTo(end, knownFailure));
+      this.#keeping = filled.catch(() => {});
+      await untilAborted(filled, signal);
+    }
     return copyRange(this.#kept, offset, Math.max(Math.min(end, this.#keptBytes) - offset, 0));
   }
 
@@ -79,6 +86,7 @@ export class SequentialSource implements OwnedSource {
   }
 
   close(): Promise<void> {
+    this.#isClosed = true;
     this.#dropReader();
     this.#forget();
     return Promise.resolve();
@@ -101,24 +109,44 @@ export class SequentialSource implements OwnedSource {
     throw new PointloomError('INVALID_ARGUMENT', message);
   }
 
-  async #keepUpTo(end: number): Promise<void> {
+  #tooFar(): PointloomError {
+    const message = `${this.name} can only be read in order, and more than ${MAX_KEPT_BYTES >> 20} MiB of it would have to be held in memory. Use a file, or a server that answers range requests.`;
+    return new PointloomError('RANGE_UNSUPPORTED', message);
+  }
+
+  async #keepUpTo(end: number, knownFailure: object | null): Promise<void> {
     while (!this.#keptAll && this.#keptBytes < end) {
-      if (this.#keptBytes >= MAX_KEPT_BYTES) {
-        const message = `${this.name} can only be read in order, and more than ${MAX_KEPT_BYTES >> 20} MiB of it would have to be held in memory. Use a file, or a server that answers range requests.`;
-        throw new PointloomError('RANGE_UNSUPPORTED', message);
+      if (this.#isClosed) {
+        this.#dropReader();
+        throw new PointloomError('DISPOSED', `${this.name} was closed before it had been read.`);
       }
-      if (!this.#reader) {
-        this.#reader = await this.#startAgain();
-        this.#forget();
+      if (this.#lastFailure && this.#lastFailure !== knownFailure) throw this.#lastFailure.error;
+      if (this.#keptBytes >= MAX_KEPT_BYTES) throw this.#tooFar();
+      try {
+        await this.#keepMore();
+      } catch (error) {
+        this.#lastFailure = { error };
+        if (this.#restart) this.#dropReader();
+        throw error;
       }
-      const piece = await nextPiece(this.#reader, this.#from);
-      if (piece) {
-        this.#kept.push(new Uint8Array(piece));
-        this.#keptBytes += piece.length;
-      } else {
-        this.#keptAll = true;
-        this.size = this.#keptBytes;
-      }
+    }
+  }
+
+  async #keepMore(): Promise<void> {
+    const reader = this.#reader;
+    if (!reader) {
+      this.#reader = await this.#startAgain();
+      return this.#forget();
+    }
+    const piece = await nextPiece(reader, this.#from);
+    // A reader that was dropped meanwhile ends, though the file does not.
+    if (reader !== this.#reader) return;
+    if (piece) {
+      this.#kept.push(new Uint8Array(piece));
+      this.#keptBytes += piece.length;
+    } else {
+      this.#keptAll = true;
+      this.size = this.#keptBytes;
     }
   }
 

@@ -1,7 +1,8 @@
 // Which files of a folder are point clouds, so that no point is read twice.
 
 import { PointloomError } from '../../core/errors.js';
-import { linkFrom, type Access, type Link } from '../bytes/link.js';
+import type { Access } from '../bytes/access.js';
+import { linkFrom, type Link } from '../bytes/link.js';
 import { blobSource } from '../bytes/local.js';
 import { readItems } from '../formats/vpc/items.js';
 import { hasKnownExtension } from '../registry.js';

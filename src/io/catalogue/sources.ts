@@ -1,6 +1,7 @@
 import { platform } from '#platform';
 import { linkTo, localPathOf } from '../bytes/index.js';
-import type { Access, Link } from '../bytes/link.js';
+import type { Access } from '../bytes/access.js';
+import type { Link } from '../bytes/link.js';
 import type { Source } from '../dataset.js';
 import type { Contents } from './folder.js';
 import { belongTogether, manifestAmong } from './names.js';

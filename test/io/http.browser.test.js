@@ -1,0 +1,97 @@
+// The page and the server are on two ports, and so on two origins. The server refuses HEAD and OPTIONS.
+
+import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { commands } from 'vitest/browser';
+import { buildLas, surveyPoints } from '../support/las-builder.js';
+import { isSame, noise, openRaw } from '../support/raw-format.js';
+import { expectError, expectPositions, read } from './read.js';
+
+const CORS = { 'Access-Control-Allow-Origin': '*' };
+const exposed = (ETag) => ({ ...CORS, ETag, 'Access-Control-Expose-Headers': 'ETag, Content-Range' });
+const dated = (year) => ({ ...CORS, 'Last-Modified': new Date(year, 0).toUTCString() });
+const base64 = (bytes) => btoa(Array.from(bytes, (byte) => String.fromCharCode(byte)).join(''));
+const bytes = noise(200_000);
+
+async function serve(file, habits) {
+  const url = await commands.startHost(base64(file), habits);
+  onTestFinished(() => commands.stopHost(url));
+  return url;
+}
+
+const takeRanges = async (url) =>
+  (await commands.takeRequests(url)).map(({ headers }) => headers.range?.slice(6));
+const entries = async () => (await caches.open('pointloom-1')).keys();
+const written = (count) => vi.waitFor(async () => expect(await entries()).toHaveLength(count), 20_000);
+
+beforeEach(() => caches.delete('pointloom-1'));
+
+test('LAZ is read with Content-Range hidden, through a 503 and a drop, by GET alone', async () => {
+  const points = surveyPoints(30_000);
+  const next = [{ status: 503 }, { dropAt: 30_000 }];
+  const url = await serve(buildLas(points, { laz: { chunks: 5000 } }), { headers: CORS, next });
+  expectPositions(await read(url, { retryDelayMs: 1 }), points);
+  expect(new Set((await commands.takeRequests(url)).map(({ method }) => method))).toEqual(new Set(['GET']));
+});
+
+test('a server without CORS gets an error that says so', async () => {
+  await expectError(openRaw(await serve(bytes)), 'NETWORK', /must allow CORS/);
+});
+
+test.each([
+  ['ETag', exposed('"1"'), exposed('"2"')],
+  ['Last-Modified', dated(2020), dated(2021)],
+])('the cache serves ranges and linked files until their %s changes', async (_, before, after) => {
+  const url = await serve(bytes, { headers: before });
+  const visit = async (wanted) => {
+    const { file, info } = await openRaw(`${url}?token=secret`, { cache: true });
+    expect(isSame(await file.read(100_000, 500), wanted.subarray(100_000, 100_500))).toBe(true);
+    expect(isSame(await file.link('node').bytes(), wanted)).toBe(true);
+    expect(info.warnings).toEqual([]);
+    return takeRanges(url);
+  };
+  expect(await visit(bytes)).toEqual(['0-65535', '100000-100499', undefined]);
+  await written(2);
+  expect((await entries()).map((key) => key.url).join()).not.toMatch(/secret/);
+  expect(await visit(bytes)).toEqual(['0-65535', '0-0']);
+  const changed = noise(bytes.length, 7);
+  await commands.changeHost(url, base64(changed), { headers: after });
+  await visit(changed);
+});
+
+test('a file that is read in order is cached too', async () => {
+  const points = surveyPoints(10_000);
+  const url = await serve(buildLas(points), { headers: exposed('"1"') });
+  await read(url, { cache: true });
+  await vi.waitFor(async () => {
+    await takeRanges(url);
+    expectPositions(await read(url, { cache: true }), points);
+    expect(await takeRanges(url)).toEqual(['0-65535']);
+  }, 20_000);
+});
+
+test('the cache keeps to its size, and drops the oldest first', async () => {
+  const url = await serve(bytes, { headers: exposed('"1"') });
+  const put = vi.spyOn(Cache.prototype, 'put');
+  onTestFinished(() => put.mockRestore());
+  const { file } = await openRaw(url, { cache: { maxBytes: 35_000 } });
+  for (let i = 0; i < 8; i++) await file.read(100_000 + i, 10_000);
+  await vi.waitFor(() => expect(put).toHaveResolvedTimes(8), 20_000);
+  await written(3);
+  await takeRanges(url);
+  for (const i of [7, 0]) await file.read(100_000 + i, 10_000);
+  expect(await takeRanges(url)).toEqual(['100000-109999']);
+  await vi.waitFor(() => expect(put).toHaveResolvedTimes(9), 20_000);
+});
+
+test.each([
+  ['has no validator', { headers: CORS }, null, /neither ETag nor Last-Modified/],
+  ['has no ranges', { headers: dated(2020), ranges: false }, null, /range requests/],
+  ['cannot be looked up', { headers: dated(2020) }, 'match', /cache failed.*full/],
+  ['cannot be stored', { headers: dated(2020) }, 'put', /cache failed.*full/],
+])('a file that %s is read, with a warning', async (_, habits, broken, warning) => {
+  const spy = broken && vi.spyOn(Cache.prototype, broken).mockRejectedValue(new Error('The disk is full.'));
+  onTestFinished(() => spy?.mockRestore());
+  const { file, info } = await openRaw(await serve(bytes, habits), { cache: true });
+  expect(isSame(await file.read(100_000, 500), bytes.subarray(100_000, 100_500))).toBe(true);
+  await vi.waitFor(() => expect(info.warnings).toEqual([expect.stringMatching(warning)]), 20_000);
+});
