@@ -30,6 +30,8 @@ export interface Platform {
   listFolder:
     | ((folder: string | URL, goesDeeper: (names: string[]) => boolean) => Promise<FolderEntry[] | null>)
     | null;
+  /** Null where there is no decoder. It gives null if the data is damaged, or holds more than `maxBytes`. */
+  inflateBrotli: ((bytes: Uint8Array, maxBytes: number) => Promise<Uint8Array<ArrayBuffer> | null>) | null;
   coreCount(): number;
   /** Node prints a warning when more than ten things wait on one signal. */
   allowManyListeners(signal: AbortSignal): void;
@@ -41,6 +43,7 @@ export const platform: Platform = {
   openFile: null,
   urlOfPath: null,
   listFolder: null,
+  inflateBrotli: null,
   coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
   allowManyListeners: () => {},
   ownerPort: () => globalThis as unknown as Port,

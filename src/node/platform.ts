@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { pathToFileURL } from 'node:url';
 import { parentPort } from 'node:worker_threads';
+import { brotliDecompress } from 'node:zlib';
 import { PointloomError, messageOf } from '../core/errors.js';
 import type { LocalFile, Platform, Port } from '../io/platform.js';
 import { listFolder } from './list-folder.js';
@@ -49,6 +50,10 @@ export const platform: Platform = {
         ? cause
         : fileError((cause as NodeJS.ErrnoException).path ?? folder, cause);
     }),
+  inflateBrotli: (bytes, maxOutputLength) =>
+    new Promise((done) =>
+      brotliDecompress(bytes, { maxOutputLength }, (error, result) => done(error ? null : result)),
+    ),
   coreCount: availableParallelism,
   allowManyListeners: (signal) => setMaxListeners(0, signal),
   // Node's MessagePort has the web's `onmessage`, though its types leave it out.

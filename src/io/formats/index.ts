@@ -31,6 +31,7 @@ const isPly = opensWith(/^\s*ply[ \t]*[\r\n]/i);
 const isPcd = opensWith(/^(\s*(#|VERSION ).*[\r\n])*\s*(FIELDS|COLUMNS)\s[^]*[\r\n]DATA\s/);
 const isVpc = opensWith(/^\s*\{(?=[^]*"features")[^]*"(stac_version|stac_extensions|pc:count)"/);
 const isEpt = opensWith(/^\s*\{[^]*"(boundsConforming|hierarchyType)"\s*:/);
+const isPotree = opensWith(/^\s*\{[^]*"(octreeDir|firstChunkSize)"\s*:/);
 const openText = lazy(() => import('./text/index.js'));
 
 /** These have no signature. The first stands for any file that looks like rows of numbers. */
@@ -56,5 +57,6 @@ export const builtInFormats: Format[] = [
   { name: 'pcd', extensions: ['pcd'], sniff: isPcd, open: lazy(() => import('./pcd/index.js')) },
   { name: 'vpc', extensions: ['vpc'], sniff: isVpc, open: lazy(() => import('./vpc/index.js')) },
   { name: 'ept', extensions: ['ept.json'], sniff: isEpt, open: lazy(() => import('./ept/index.js')) },
+  { name: 'potree', extensions: [], sniff: isPotree, open: lazy(() => import('./potree/index.js')) },
   ...textFormats,
 ];

@@ -1,0 +1,15 @@
+import type { ByteSource } from '../../bytes/source.js';
+import type { OpenOptions } from '../../dataset.js';
+import type { Reader } from '../../registry.js';
+import { Json, unsupported } from './json.js';
+import { openVersion1 } from './version1.js';
+import { openVersion2 } from './version2.js';
+
+export async function open(bytes: ByteSource, options: OpenOptions): Promise<Reader> {
+  const description = await Json.read(bytes, options.signal);
+  const version = description.get('version').text();
+  const [major, minor = 0] = version.split('.').map(Number);
+  if (major === 2) return openVersion2(bytes, description, options);
+  if (major === 1 && minor >= 0) return openVersion1(bytes, description, minor, options);
+  throw unsupported(bytes.name, 'Potree version', version);
+}

@@ -1,0 +1,4 @@
+import { serveJobs } from '../../workers/serve.js';
+import { decodeRecords } from './records.js';
+
+serveJobs({ decodeRecords });

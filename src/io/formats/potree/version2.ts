@@ -1,0 +1,88 @@
+// Potree 2.0: metadata.json, with pages of the hierarchy in hierarchy.bin and the nodes in octree.bin.
+
+import { mapVec3 } from '../../../core/bounds.js';
+import type { ByteSource, Bytes, OwnedSource } from '../../bytes/source.js';
+import type { OpenOptions } from '../../dataset.js';
+import type { Reader } from '../../registry.js';
+import { colorSettler } from './colors.js';
+import { readBrotli, readRecords } from './decode.js';
+import { parseRanges, type RangeEntry } from './hierarchy.js';
+import { infoOf } from './info.js';
+import { malformed, overLimit, padded, tightBox, unsupported, type Json } from './json.js';
+import { attributeNames, layoutOf, type Field } from './layout.js';
+import { nodeOf, type Octree } from './octree.js';
+
+const MAX_PAGE_BYTES = 16 << 20;
+const MAX_NODE_BYTES = 512 << 20;
+
+async function rangeOf(file: OwnedSource, entry: RangeEntry, signal?: AbortSignal): Promise<Bytes> {
+  const bytes = await file.read(entry.offset, entry.length, signal);
+  if (bytes.length < entry.length) throw malformed(file.name, `is cut short at node ${entry.id}`);
+  return bytes;
+}
+
+/** Both files, or neither. */
+async function openFiles(bytes: ByteSource, signal?: AbortSignal) {
+  const opening = ['hierarchy.bin', 'octree.bin'].map(async (name) => bytes.link(name).open(signal));
+  const close = async () =>
+    void (await Promise.allSettled(opening.map(async (file) => (await file).close())));
+  try {
+    const [hierarchy, nodes] = await Promise.all(opening);
+    return { hierarchy, nodes, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
+
+export async function openVersion2(bytes: ByteSource, metadata: Json, options: OpenOptions): Promise<Reader> {
+  const encoding = metadata.get('encoding').optional()?.text() ?? 'DEFAULT';
+  if (!['DEFAULT', 'UNCOMPRESSED', 'BROTLI'].includes(encoding))
+    throw unsupported(bytes.name, 'encoding', encoding);
+  const attributes = metadata.get('attributes');
+  const layout = layoutOf(attributes);
+  const limitsOf = (role: Field['role'], end: 'min' | 'max') => {
+    const limits = attributes.get(layout.fields.findIndex((field) => field.role === role)).get(end);
+    return [0, 1, 2].map((k) => limits.get(k).value);
+  };
+  const scale = mapVec3((axis) => metadata.get('scale').get(axis).positive());
+  const offset = metadata.get('offset').vector();
+  const box = metadata.get('boundingBox');
+  const cube = { min: box.get('min').vector(), max: box.get('max').vector() };
+  const margin = 2 * Math.max(...scale);
+  const tight = tightBox(limitsOf('position', 'min'), limitsOf('position', 'max'), padded(cube, margin));
+  const spacing = metadata.get('spacing').positive();
+  const length = metadata.get('hierarchy').get('firstChunkSize').whole(1);
+  const info = infoOf(metadata, tight ?? cube, attributeNames(layout));
+  const settleColors = colorSettler(info, Math.max(...limitsOf('color', 'max').map(Number)) || 0, options);
+
+  const { hierarchy, nodes, close } = await openFiles(bytes, options.signal);
+  const octree: Octree<RangeEntry> = {
+    cube,
+    tight,
+    margin,
+    spacing,
+    async expand(proxy, signal) {
+      if (proxy.length > MAX_PAGE_BYTES) throw overLimit(hierarchy.name, '16 MiB in one page');
+      return parseRanges(hierarchy.name, await rangeOf(hierarchy, proxy, signal), proxy);
+    },
+    async read(entry, _, signal) {
+      const { id, pointCount: count } = entry;
+      const name = `Node ${id} of ${nodes.name}`;
+      const recordBytes = count * layout.recordBytes;
+      if (Math.max(entry.length, recordBytes) > MAX_NODE_BYTES) throw overLimit(name, '512 MiB of points');
+      if (encoding !== 'BROTLI' && entry.length !== recordBytes) {
+        throw malformed(name, `has ${entry.length} bytes, but its points take ${recordBytes}`);
+      }
+      const node = { name, bytes: await rangeOf(nodes, entry, signal), count, layout, scale, offset };
+      return [await settleColors(await (encoding === 'BROTLI' ? readBrotli : readRecords)(node, signal))];
+    },
+  };
+  try {
+    const proxy = { id: 'r', pointCount: 0, children: [], isProxy: true, offset: 0, length, pages: [] };
+    return { info, tree: { root: nodeOf(octree, await octree.expand(proxy, options.signal)) }, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
