@@ -6,6 +6,7 @@ const folder = (path) => ({ folder: fileURLToPath(new URL(path, import.meta.url)
 const imports = {
   pointloom: '/dist/index.js',
   town: '/dist/headless.js',
+  'potree-core': '/potree-core/index.js',
   three: '/three/three.module.js',
 };
 
@@ -17,6 +18,7 @@ const routes = {
   },
   '/dist/': folder('../../dist'),
   '/page/': folder('../page'),
+  '/potree-core/': folder('../../node_modules/potree-core/dist'),
   '/three/': folder('../../node_modules/three/build'),
 };
 
@@ -26,8 +28,9 @@ export class BenchBrowser {
   #server;
   #browser;
 
-  /** Calls the default export of a module in bench/page, on a page of its own. */
-  async run(module, settings) {
+  /** Calls the default export of a module in bench/page, on a page of its own. `moreRoutes` are served too. */
+  async run(module, settings, moreRoutes = {}) {
+    Object.assign(routes, moreRoutes);
     this.#server ??= await serveStatic(routes);
     this.#browser ??= await launchBrowser();
     this.version = await this.#browser.version();

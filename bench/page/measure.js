@@ -1,6 +1,6 @@
 const WARM_UP_FRAMES = 2;
 
-const animationFrame = () => new Promise(requestAnimationFrame);
+export const animationFrame = () => new Promise(requestAnimationFrame);
 
 export function addCanvas({ width, height }) {
   const canvas = Object.assign(document.createElement('canvas'), { width, height });

@@ -27,6 +27,13 @@ function boundsOf(positions) {
   return { min, max };
 }
 
+export function cameraOver({ min, max }) {
+  const radius = Math.hypot(...max.map((value, axis) => value - min[axis])) / 2;
+  const target = [0, -0.12, 0].map((offset, axis) => (min[axis] + max[axis]) / 2 + offset * radius);
+  const position = [0, -1.2, 1.2].map((offset, axis) => target[axis] + offset * radius);
+  return { position, target, fov: 50, near: radius / 2, far: 3 * radius };
+}
+
 /** The town's points, and a camera, relative to `origin`, that sees all of it: nothing is culled. */
 export function townScene({ points, order }) {
   const town = generateTown({ points });
@@ -35,17 +42,7 @@ export function townScene({ points, order }) {
   const { intensity } = town.attributes;
   if (order === 'shuffled') shuffle([positions, colors, intensity], points);
 
-  const { min, max } = boundsOf(positions);
-  const radius = Math.hypot(...max.map((value, axis) => value - min[axis])) / 2;
-  const target = [0, -0.12, 0].map((offset, axis) => (min[axis] + max[axis]) / 2 + offset * radius);
-  const position = [0, -1.2, 1.2].map((offset, axis) => target[axis] + offset * radius);
-  return {
-    positions,
-    colors,
-    intensity,
-    origin,
-    camera: { position, target, fov: 50, near: radius / 2, far: 3 * radius },
-  };
+  return { positions, colors, intensity, origin, camera: cameraOver(boundsOf(positions)) };
 }
 
 export function sliceOf({ positions, colors, intensity, origin }, first, count) {

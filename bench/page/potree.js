@@ -1,0 +1,112 @@
+import { createEngine } from 'pointloom';
+import { ColorEncoding, PointColorType, PointShape, PointSizeType, Potree } from 'potree-core';
+import * as THREE from 'three';
+import { addCanvas, animationFrame, race } from './measure.js';
+import { describeAdapter } from './pointloom-side.js';
+import { cameraOver, orbited } from './scene.js';
+import { threeStage } from './three-side.js';
+
+const DEGREES_A_FRAME = 2;
+const GIVE_UP_MS = 120_000;
+
+async function pointloomSide(folder, view, settings) {
+  const { backend, background, pointSize, pointBudget, screenError } = settings;
+  const engine = await createEngine({
+    canvas: addCanvas(settings),
+    backend,
+    background,
+    edl: false,
+    pixelRatio: 1,
+    mode: 'custom',
+    constraints: { pointBudget },
+    adaptiveBudget: false,
+  });
+  engine.camera.set(view);
+  const style = { colorBy: 'rgb', pointSize, sizeMode: 'pixels' };
+  const cloud = engine.load(`${folder}metadata.json`, { style, screenError });
+  let isLoaded = false;
+  cloud.loaded.then(() => (isLoaded = true));
+  return {
+    name: `Pointloom ${backend}`,
+    adapter: describeAdapter(engine),
+    moveTo: (to) => engine.camera.set(to),
+    async draw() {
+      await engine.render();
+      const { renderedPoints, settled } = engine.metrics.current;
+      return { points: renderedPoints, isSettled: isLoaded && settled };
+    },
+    readPixels: () => engine.readPixels(),
+  };
+}
+
+async function potreeSide(folder, view, settings) {
+  const scene = new THREE.Scene();
+  const { renderer, camera, ...stage } = threeStage(scene, view, settings);
+  const potree = Object.assign(new Potree(), { pointBudget: settings.pointBudget });
+  const cloud = await potree.loadPointCloud('metadata.json', folder);
+  cloud.minNodePixelSize = settings.minNodePixelSize;
+  Object.assign(cloud.material, {
+    size: settings.pointSize,
+    minSize: settings.pointSize,
+    pointSizeType: PointSizeType.FIXED,
+    pointColorType: PointColorType.RGB,
+    shape: PointShape.SQUARE,
+    inputColorEncoding: ColorEncoding.SRGB,
+    outputColorEncoding: ColorEncoding.SRGB,
+  });
+  scene.add(cloud).updateMatrixWorld(true);
+  return {
+    ...stage,
+    name: 'potree-core',
+    draw() {
+      camera.updateMatrixWorld();
+      const { nodeLoadPromises, exceededMaxLoadsToGPU } = potree.updatePointClouds([cloud], camera, renderer);
+      stage.draw();
+      const { points } = renderer.info.render;
+      return { points, isSettled: nodeLoadPromises.length === 0 && !exceededMaxLoadsToGPU };
+    },
+  };
+}
+
+/** Makes a side, and draws it until the view has all that it needs. */
+async function load(makeSide, folder, view, settings) {
+  const startMs = performance.now();
+  const side = await makeSide(folder, view, settings);
+  let firstPictureMs;
+  for (;;) {
+    await animationFrame();
+    const { points, isSettled } = await side.draw();
+    const elapsedMs = performance.now() - startMs;
+    if (elapsedMs > GIVE_UP_MS) throw new Error(`${side.name} did not settle.`);
+    if (points === 0) continue;
+    firstPictureMs ??= elapsedMs;
+    if (!isSettled) continue;
+    const replies = performance.getEntriesByType('resource').filter(({ name }) => name.includes(folder));
+    const fetchedBytes = replies.reduce((sum, { encodedBodySize }) => sum + encodedBodySize, 0);
+    return { side, loading: { firstPictureMs, settledMs: elapsedMs, fetchedBytes, settledPoints: points } };
+  }
+}
+
+export default async function streaming(settings) {
+  performance.setResourceTimingBufferSize(100_000);
+  const view = cameraOver(settings.bounds);
+  const loaded = [
+    await load(pointloomSide, '/town/pointloom/', view, settings),
+    await load(potreeSide, '/town/potree/', view, settings),
+  ];
+  const drawnPoints = loaded.map(() => []);
+  const moving = loaded.map(({ side }, index) => ({
+    ...side,
+    async draw(frame) {
+      side.moveTo(orbited(view, DEGREES_A_FRAME * frame));
+      const { points } = await side.draw();
+      if (frame >= 0) drawnPoints[index].push(points);
+    },
+  }));
+  const sides = await race(moving, settings.frames);
+  return sides.map((side, index) => ({
+    ...side,
+    loading: loaded[index].loading,
+    drawnPoints: drawnPoints[index],
+  }));
+}
