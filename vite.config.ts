@@ -72,6 +72,27 @@ const copcParsersOnly: Plugin = {
   load: (id) => (id.endsWith('/copc/lib/utils/getter.js') ? 'module.exports = {};' : null),
 };
 
+/**
+ * Draco's script is handed its WebAssembly, so its ways of finding a file are cut out: neither works in a bundle.
+ * Its package has no licence text either.
+ */
+const draco: Plugin = {
+  name: 'pointloom:draco',
+  enforce: 'pre',
+  transform: (code, id) =>
+    id.endsWith('/draco_decoder_nodejs.js')
+      ? code.replace('require("node:fs")', 'null').replace('__dirname', '""')
+      : null,
+  generateBundle() {
+    const fileName = 'LICENSE-draco.txt';
+    this.emitFile({
+      type: 'asset',
+      fileName,
+      source: readFileSync(fromRoot(`src/io/formats/tiles3d/${fileName}`)),
+    });
+  },
+};
+
 export default defineConfig(({ mode }) => {
   const forNode = mode === 'node';
   const suffix = forNode ? '.node' : '';
@@ -81,7 +102,7 @@ export default defineConfig(({ mode }) => {
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {
-    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly],
+    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly, draco],
     publicDir: false,
     // Every library is bundled, but for the optional peers.
     ssr: { noExternal: true, external: Object.keys(manifest.peerDependencies) },

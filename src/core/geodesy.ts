@@ -21,6 +21,8 @@ export interface LocalFrame {
   lift: number;
 }
 
+type Directions = Omit<LocalFrame, 'lift'>;
+
 export function isEarthCentred(crs: string | null): boolean {
   return /^(EPSG:4978$|\s*GEOCCS\b|\s*GEOD(ETIC)?CRS\b[^]*\bCS\[\s*Cartesian\s*,\s*3)/i.test(crs ?? '');
 }
@@ -38,10 +40,30 @@ export function localFrame([x, y, z]: Vec3): LocalFrame {
   };
 }
 
+/** The Earth-centred position of a place, from its angles in radians and its height above the ellipsoid. */
+export function earthCentred(longitude: number, latitude: number, height: number): Vec3 {
+  const sin = Math.sin(latitude);
+  const radius = EQUATOR_RADIUS_METRES / Math.sqrt(1 - ECCENTRICITY_SQUARED * sin ** 2);
+  const fromAxis = (radius + height) * Math.cos(latitude);
+  return [
+    fromAxis * Math.cos(longitude),
+    fromAxis * Math.sin(longitude),
+    (radius * (1 - ECCENTRICITY_SQUARED) + height) * sin,
+  ];
+}
+
 /** The world's own axes. */
 export const FLAT_GROUND: LocalFrame = { east: [1, 0, 0], north: [0, 1, 0], up: [0, 0, 1], lift: 0 };
 
+/** The directions where this unit vector is the vertical. Around +Z they are the world's own axes. */
+export function frameAround(up: Vec3): Directions {
+  const [x, y, z] = up;
+  const level = Math.hypot(x, y);
+  const east: Vec3 = level > 0 ? [-y / level, x / level, 0] : FLAT_GROUND.east;
+  return { east, north: [-z * east[1], z * east[0], level], up };
+}
+
 /** The direction that has these parts east, north and up. */
-export function alongFrame({ east, north, up }: LocalFrame, [x, y, z]: Vec3): Vec3 {
+export function alongFrame({ east, north, up }: Directions, [x, y, z]: Vec3): Vec3 {
   return mapVec3((axis) => x * east[axis] + y * north[axis] + z * up[axis]);
 }

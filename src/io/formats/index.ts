@@ -32,6 +32,11 @@ const isPcd = opensWith(/^(\s*(#|VERSION ).*[\r\n])*\s*(FIELDS|COLUMNS)\s[^]*[\r
 const isVpc = opensWith(/^\s*\{(?=[^]*"features")[^]*"(stac_version|stac_extensions|pc:count)"/);
 const isEpt = opensWith(/^\s*\{[^]*"(boundsConforming|hierarchyType)"\s*:/);
 const isPotree = opensWith(/^\s*\{[^]*"(octreeDir|firstChunkSize)"\s*:/);
+const isTileset = opensWith(
+  /^\s*\{[^]*"(geometricError"|boundingVolume"|asset"\s*:\s*\{\s*"version"\s*:\s*"1\.)/,
+);
+const isTile = (head: Uint8Array) =>
+  ['pnts\x01', 'cmpt\x01', 'glTF'].some((magic) => startsWith(head, magic));
 const openText = lazy(() => import('./text/index.js'));
 
 /** These have no signature. The first stands for any file that looks like rows of numbers. */
@@ -58,5 +63,11 @@ export const builtInFormats: Format[] = [
   { name: 'vpc', extensions: ['vpc'], sniff: isVpc, open: lazy(() => import('./vpc/index.js')) },
   { name: 'ept', extensions: ['ept.json'], sniff: isEpt, open: lazy(() => import('./ept/index.js')) },
   { name: 'potree', extensions: [], sniff: isPotree, open: lazy(() => import('./potree/index.js')) },
+  {
+    name: 'tiles3d',
+    extensions: ['pnts', 'glb', 'cmpt'],
+    sniff: (head) => isTile(head) || isTileset(head),
+    open: lazy(() => import('./tiles3d/index.js')),
+  },
   ...textFormats,
 ];

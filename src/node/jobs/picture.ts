@@ -1,5 +1,6 @@
 import { mapVec3 } from '../../core/bounds.js';
 import { PointloomError } from '../../core/errors.js';
+import { alongFrame, frameAround } from '../../core/geodesy.js';
 import type { Cloud, Style } from '../../index.js';
 import { closeIn } from './close-in.js';
 import { type Job, type JobContext, loadInputs, withEngine } from './job.js';
@@ -28,7 +29,9 @@ export function picture(job: PictureJob, context: JobContext) {
     else context.onWarning('The input has no points, so the picture is empty.');
 
     if (job.view !== 'perspective') {
-      const { position: away, up } = ORTHOGRAPHIC_VIEWS[job.view];
+      const view = ORTHOGRAPHIC_VIEWS[job.view];
+      const ground = frameAround(engine.camera.get().up);
+      const [away, up] = [alongFrame(ground, view.position), alongFrame(ground, view.up)];
       // With longitude and latitude, a world unit is not equally long on every axis.
       const position = mapVec3((axis) => away[axis] / engine.camera.unitScale[axis]);
       engine.camera.set({ position, up, target: [0, 0, 0], orthoHeight: 1 });

@@ -1,6 +1,6 @@
 import type { Vec3 } from '../../core/bounds.js';
 
-/** From where, relative to the data, each orthographic view looks. */
+/** From where, east, north and up of the data, each orthographic view looks. */
 export const ORTHOGRAPHIC_VIEWS = {
   top: { position: [0, 0, 1], up: [0, 1, 0] },
   front: { position: [0, -1, 0], up: [0, 0, 1] },

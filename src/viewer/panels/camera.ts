@@ -1,10 +1,11 @@
+import { alongFrame, frameAround } from '../../core/geodesy.js';
 import type { Camera, Vec3 } from '../../index.js';
 import { byId, element, field, select } from '../dom.js';
 import type { Scene } from '../scene.js';
 
 const PROJECTIONS = { perspective: 'Perspective', orthographic: 'Orthographic' };
 
-/** From the target to the eye. The top view leans a hair south, so that Z stays the axis to orbit. */
+/** East, north and up from the target to the eye. The top view leans a hair south, so that up stays the axis to orbit. */
 const VIEWS: Record<string, Vec3> = { Top: [0, -1e-3, 1], Front: [0, -1, 0], Side: [1, 0, 0] };
 
 /** Switches projection and keeps the size of what lies at the target. */
@@ -24,7 +25,8 @@ function setProjection(camera: Camera, projection: keyof typeof PROJECTIONS): vo
 }
 
 function lookFrom(camera: Camera, direction: Vec3): void {
-  const [x, y, z] = direction.map((value, axis) => value / camera.unitScale[axis]);
+  const away = alongFrame(frameAround(camera.get().up), direction);
+  const [x, y, z] = away.map((value, axis) => value / camera.unitScale[axis]);
   camera.set({ position: [x, y, z], target: [0, 0, 0] });
   camera.fit();
 }

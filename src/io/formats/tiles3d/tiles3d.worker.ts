@@ -1,0 +1,4 @@
+import { serveJobs } from '../../workers/serve.js';
+import { decodeTile } from './jobs.js';
+
+serveJobs({ decodeTile });
