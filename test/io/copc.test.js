@@ -54,7 +54,9 @@ describe('over HTTP', () => {
       expect(rangesOf(requests).map(([start]) => start)).not.toContain(offset);
     }
     expectPositions(await read(url, {}, EVERYWHERE), ALL);
-    expect(rangesOf(requests)).toContainEqual(rangeOf(pages[0]));
+    // It may share a request with a neighbour.
+    const [first, last] = rangeOf(pages[0]);
+    expect(rangesOf(requests).some(([start, end]) => start <= first && end >= last)).toBe(true);
   });
 
   test('deciding the colour depth fetches no node twice', async () => {
