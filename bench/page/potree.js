@@ -1,5 +1,5 @@
 import { createEngine } from 'pointloom';
-import { ColorEncoding, PointColorType, PointShape, PointSizeType, Potree } from 'potree-core';
+import { PointColorType, PointShape, PointSizeType, Potree } from 'potree-core';
 import * as THREE from 'three';
 import { addCanvas, animationFrame, race } from './measure.js';
 import { describeAdapter } from './pointloom-side.js';
@@ -51,8 +51,8 @@ async function potreeSide(folder, view, settings) {
     pointSizeType: PointSizeType.FIXED,
     pointColorType: PointColorType.RGB,
     shape: PointShape.SQUARE,
-    inputColorEncoding: ColorEncoding.SRGB,
-    outputColorEncoding: ColorEncoding.SRGB,
+    // The same on both ends, so that colours pass through unchanged.
+    outputColorEncoding: cloud.material.inputColorEncoding,
   });
   scene.add(cloud).updateMatrixWorld(true);
   return {
