@@ -27,6 +27,11 @@ export function isEarthCentred(crs: string | null): boolean {
   return /^(EPSG:4978$|\s*GEOCCS\b|\s*GEOD(ETIC)?CRS\b[^]*\bCS\[\s*Cartesian\s*,\s*3)/i.test(crs ?? '');
 }
 
+/** Files that claim to be Earth-centred sometimes hold map coordinates, which would lie far underground. */
+export function isNearSurface(point: Vec3): boolean {
+  return Math.abs(Math.hypot(...point) - EQUATOR_RADIUS_METRES) < 100_000;
+}
+
 export function localFrame([x, y, z]: Vec3): LocalFrame {
   const longitude = Math.atan2(y, x);
   // Exact on the ellipsoid, and within a thousandth of a degree on any mountain.

@@ -2,7 +2,7 @@ import { boundsOfPositions, centreOf, type Bounds } from '../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
 import { toPointloomError } from '../core/errors.js';
-import { isEarthCentred, localFrame, metresPerUnit } from '../core/geodesy.js';
+import { isEarthCentred, isNearSurface, localFrame, metresPerUnit } from '../core/geodesy.js';
 import type { Dataset, OpenOptions, Source } from '../io/dataset.js';
 import type { Shelf } from '../store/shelf.js';
 import { transformBounds } from '../view/matrix.js';
@@ -178,7 +178,8 @@ export class FileCloud extends BaseCloud {
     if (!first) return;
     const centre = centreOf(info.bounds && isWithin(first, info.bounds) ? info.bounds : first);
     if (info.geographic) this.unitScale = metresPerUnit(centre[1]);
-    else this.ground = localFrame(centre);
+    else if (isNearSurface(centre)) this.ground = localFrame(centre);
+    else return;
     this.restyle();
   }
 
