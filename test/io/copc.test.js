@@ -113,6 +113,14 @@ test.each([
   expectWarnings(found, warning);
 });
 
+test('a large file from a server without ranges is refused before it is downloaded', async () => {
+  const file = Buffer.from(buildCopc(NODES).file);
+  const rootPageOffsetAt = 375 + 54 + 40;
+  file.writeBigUInt64LE(10n ** 10n, rootPageOffsetAt);
+  const { url } = await serveBytes(file, { ranges: false });
+  await expectError(read(url), 'RANGE_UNSUPPORTED', /over 256 MiB/);
+});
+
 test('any split or damage is handled', async () => {
   const { file } = buildCopc(NODES, PAGED);
   await expectAnySplitAlike(file, {}, 5);

@@ -4,6 +4,7 @@
 import { Hierarchy } from 'copc/lib/copc/hierarchy.js';
 import { Info } from 'copc/lib/copc/info.js';
 import { PointloomError } from '../../../core/errors.js';
+import { MAX_KEPT_BYTES } from '../../bytes/sequential.js';
 import type { ByteSource } from '../../bytes/source.js';
 import type { OpenOptions } from '../../dataset.js';
 import { formatCount, warn } from '../../info.js';
@@ -75,6 +76,10 @@ export async function open(bytes: ByteSource, options: OpenOptions): Promise<Rea
   const { info } = file;
   info.format = 'copc';
 
+  if (!bytes.seekable && rootHierarchyPage.pageOffset > MAX_KEPT_BYTES) {
+    const message = `${bytes.name} comes without ranges, and is over ${MAX_KEPT_BYTES >> 20} MiB. Use a file or a server that answers range requests; or read all of it in order with format: 'laz'.`;
+    throw new PointloomError('RANGE_UNSUPPORTED', message);
+  }
   const obstacle = obstacleTo(file, rootHierarchyPage);
   if (obstacle) {
     warn(info, `The COPC octree is not used, and all points are read in order: ${obstacle}.`);
