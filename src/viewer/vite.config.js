@@ -4,7 +4,8 @@ import { defineConfig } from 'vite';
 
 export default defineConfig({
   base: './',
-  worker: { format: 'es' },
+  // Draco's script names this module in a branch that only Node takes.
+  worker: { format: 'es', rolldownOptions: { external: ['node:fs'] } },
   build: {
     outDir: '../../dist/viewer',
     emptyOutDir: true,
@@ -13,5 +14,6 @@ export default defineConfig({
     assetsInlineLimit: 0,
     modulePreload: { polyfill: false },
     reportCompressedSize: false,
+    rolldownOptions: { external: ['node:fs'] },
   },
 });

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { describe, expect, test } from 'vitest';
 import { serveStatic } from '../../src/node/static-server.js';
+import { buildPnts } from '../support/tiles3d-builder.js';
 import { pointloom, scratchFolder, writeLas } from './support.js';
 
 const folder = scratchFolder();
@@ -183,4 +184,17 @@ test('pointloom/node draws from a program, and refuses what it cannot do', async
   expect([data.length, ...data.subarray(0, 4)]).toEqual([80 * 40 * 4, 1, 2, 3, 255]);
   await expect(renderImage(scan, { size: 3 })).rejects.toMatchObject({ code: 'INVALID_ARGUMENT' });
   await expect(renderImage(scan, { signal: AbortSignal.abort() })).rejects.toMatchObject({ code: 'ABORTED' });
+});
+
+test.each([
+  ['top', [10, 2, 3, 10]],
+  ['front', [10, 10, 3, 5]],
+  ['side', [2, 10, 10, 5]],
+])('the %s view of Earth-centred data follows east, north and up', async (view, metres) => {
+  // On the equator at 90° east, east is -X, north is Z and up is Y.
+  const file = join(folder, `${view}.pnts`);
+  const POSITION = Float32Array.of(0, 0, 0, -10, 10, 2, -3, 5, 10);
+  const RGB = Uint8Array.of(255, 0, 0, 0, 255, 0, 0, 0, 255);
+  writeFileSync(file, buildPnts({ POINTS_LENGTH: 3, POSITION, RGB, RTC_CENTER: [0, 6_378_137, 0] }));
+  expectLayout(await render(file, '--view', view, '--point-size', '3'), metres);
 });
