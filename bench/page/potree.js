@@ -83,12 +83,19 @@ async function load(makeSide, folder, view, settings) {
     if (!isSettled) continue;
     const replies = performance.getEntriesByType('resource').filter(({ name }) => name.includes(folder));
     const fetchedBytes = replies.reduce((sum, { encodedBodySize }) => sum + encodedBodySize, 0);
-    return { side, loading: { firstPictureMs, settledMs: elapsedMs, fetchedBytes, settledPoints: points } };
+    return { side, loading: { firstPictureMs, settledMs: elapsedMs, fetchedBytes } };
   }
+}
+
+/** Otherwise the side that goes first would wait for the browser to start its GPU process. */
+async function wakeGpu() {
+  new OffscreenCanvas(1, 1).getContext('webgl2')?.getExtension('WEBGL_lose_context')?.loseContext();
+  await navigator.gpu?.requestAdapter();
 }
 
 export default async function streaming(settings) {
   performance.setResourceTimingBufferSize(100_000);
+  await wakeGpu();
   const view = cameraOver(settings.bounds);
   const loaded = [
     await load(pointloomSide, '/town/pointloom/', view, settings),
