@@ -88,6 +88,16 @@ struct Task {
   size: f32,
   round: u32,
   padding: u32,
+  clipCount: u32,
+}
+
+// How a host wants its fragments: see HostShading.
+struct Host {
+  depthCurve: vec4f,
+  size: vec2u,
+  stride: u32,
+  logShift: f32,
+  isLinear: u32,
 }
 
 // A pixel holds a key and an id. Nearer points have greater keys, and 0 is no point.

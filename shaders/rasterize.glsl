@@ -9,6 +9,8 @@ uniform uvec2 run;
 uniform vec2 size;
 uniform vec2 depthRange;
 uniform usampler2D masks;
+uniform mat4 volumes[MAX_CLIP_VOLUMES];
+uniform int clipCount;
 
 layout(location = 0) in uvec2 words;
 flat out uvec2 point;
@@ -18,6 +20,24 @@ bool isHidden(int address) {
   return ((word >> (address % STRIP_POINTS / STRIP_THREADS)) & 1u) != 0u;
 }
 
+// See view/clip.ts.
+bool isClipped(vec3 placed) {
+  bool needsAny = false;
+  bool isInAny = false;
+  for (int index = 0; index < clipCount; index++) {
+    vec4 unit = volumes[index] * vec4(placed, 1);
+    int shape = int(unit.w) % CLIP_SHAPES;
+    int rule = int(unit.w) / CLIP_SHAPES;
+    vec3 squares = unit.xyz * unit.xyz;
+    float reach = shape == CLIP_BOX ? max(squares.x, max(squares.y, squares.z)) : dot(squares, vec3(1));
+    bool isInside = shape == CLIP_PLANE ? unit.z >= 0.0 : reach <= 1.0;
+    needsAny = needsAny || rule == CLIP_ANY;
+    isInAny = isInAny || (rule == CLIP_ANY && isInside);
+    if (rule == (isInside ? CLIP_OUTSIDE : CLIP_INSIDE)) return true;
+  }
+  return needsAny && !isInAny;
+}
+
 void main() {
   ivec3 cell = ivec3(words & uint(CELL_MAX), (words.x >> 21) | ((words.y >> 21) << 11));
   vec4 placed = rows * vec4(cell, 1);
@@ -25,6 +45,7 @@ void main() {
   bool shown = placed.z >= depthRange.x && placed.z <= depthRange.y
     && all(greaterThanEqual(pixel, vec2(0))) && all(lessThan(pixel, size));
   if (run.y != 0u && isHidden(gl_VertexID)) shown = false;
+  if (clipCount > 0 && isClipped(placed.xyz)) shown = false;
 
   point = uvec2(keyOf(placed.z), run.x + uint(gl_VertexID));
   // At a pixel's centre, the rasterizer's rounding cannot move the point to a neighbour.

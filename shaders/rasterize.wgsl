@@ -10,6 +10,25 @@
 // A bit for each point that was the nearest when its turn came. Only those are looked at again for ids.
 @group(0) @binding(7) var<storage, read_write> contenders: array<u32>;
 @group(0) @binding(8) var<storage, read_write> layer: array<atomic<u32>>;
+@group(0) @binding(9) var<uniform> volumes: array<mat4x4f, MAX_CLIP_VOLUMES>;
+
+// See view/clip.ts.
+fn isClipped(placed: vec3f) -> bool {
+  var needsAny = false;
+  var isInAny = false;
+  for (var index = 0u; index < task.clipCount; index++) {
+    let unit = volumes[index] * vec4f(placed, 1);
+    let shape = u32(unit.w) % CLIP_SHAPES;
+    let rule = u32(unit.w) / CLIP_SHAPES;
+    let squares = unit.xyz * unit.xyz;
+    let reach = select(dot(squares, vec3f(1)), max(squares.x, max(squares.y, squares.z)), shape == CLIP_BOX);
+    let isInside = select(reach <= 1, unit.z >= 0, shape == CLIP_PLANE);
+    needsAny |= rule == CLIP_ANY;
+    isInAny |= (rule == CLIP_ANY) & isInside;
+    if (rule == select(CLIP_INSIDE, CLIP_OUTSIDE, isInside)) { return true; }
+  }
+  return needsAny & !isInAny;
+}
 
 // A bit for each of a thread's turns whose point comes before `limit`.
 fn turnsBefore(limit: u32, start: u32) -> u32 {
@@ -17,8 +36,7 @@ fn turnsBefore(limit: u32, start: u32) -> u32 {
   return select((1u << turns) - 1, 0xffffffffu, turns >= 32);
 }
 
-@compute @workgroup_size(GROUP_THREADS)
-fn main(@builtin(global_invocation_id) thread: vec3u) {
+fn rasterize(thread: vec3u, clips: bool) {
   let item = thread.x / STRIP_THREADS;
   if (item >= launches[task.page].w) { return; }
   let lane = thread.x % STRIP_THREADS;
@@ -59,6 +77,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     let key = keyOf(point.z);
     // Most points lose, and a load costs far less than a write.
     if (key < atomicLoad(&layer[at])) { continue; }
+    if (clips && !writesIds && isClipped(point.xyz)) { continue; }
     contending |= turn;
     if (writesIds) {
       atomicMax(&layer[at + 1], firstId + ahead);
@@ -67,4 +86,15 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
     }
   }
   contenders[thread.x] = contending;
+}
+
+@compute @workgroup_size(GROUP_THREADS)
+fn main(@builtin(global_invocation_id) thread: vec3u) {
+  rasterize(thread, false);
+}
+
+// A pipeline of its own, so that a cloud with no clipping pays nothing for it.
+@compute @workgroup_size(GROUP_THREADS)
+fn clipped(@builtin(global_invocation_id) thread: vec3u) {
+  rasterize(thread, true);
 }

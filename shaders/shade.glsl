@@ -12,9 +12,18 @@ uniform usampler2D picture;
 uniform usampler2D palettes;
 uniform usampler2D values;
 uniform uint page;
-uniform vec4 background;
 uniform float edlStrength;
 uniform int edlRadius;
+
+#ifdef FOR_HOST
+uniform vec2 viewportCorner;
+uniform vec4 depthCurve;
+uniform float logShift;
+uniform bool isLinear;
+#else
+const vec2 viewportCorner = vec2(0);
+uniform vec4 background;
+#endif
 
 out vec4 color;
 
@@ -46,16 +55,28 @@ float lightAt(ivec2 pixel, uint key) {
 
 void main() {
   // A framebuffer's rows run from the bottom up.
-  ivec2 pixel = ivec2(gl_FragCoord.x, float(textureSize(picture, 0).y) - gl_FragCoord.y);
+  vec2 place = gl_FragCoord.xy - viewportCorner;
+  ivec2 pixel = ivec2(place.x, float(textureSize(picture, 0).y) - place.y);
   uvec2 point = pointAt(picture, pixel);
+#ifdef FOR_HOST
+  if (point.x == 0u) discard;
+#else
   color = background;
   if (point.x == 0u) return;
+#endif
 
   uint address = blockWord(point.y, BLOCK_ADDRESS) + (point.y & uint(BLOCK_POINTS - 1));
   if (address >> PAGE_BITS != page) discard;
   uint bytes = colorOf(point.y, wordAt(values, int(address & uint(PAGE_POINTS - 1))));
   color = vec4(vec3((uvec3(bytes) >> uvec3(0, 8, 16)) & 255u) / 255.0, 1);
   if (edlStrength > 0.0) color.rgb *= lightAt(pixel, point.x);
+
+#ifdef FOR_HOST
+  vec3 decoded = mix(pow((color.rgb + 0.055) / 1.055, vec3(2.4)), color.rgb / 12.92, lessThanEqual(color.rgb, vec3(0.04045)));
+  if (isLinear) color.rgb = decoded;
+  float depth = depthOf(point.x);
+  gl_FragDepth = clamp(dot(depthCurve, vec4(1, depth, 1.0 / depth, log2(depth + logShift))), 0.0, 1.0);
+#endif
 }
 
 #endif

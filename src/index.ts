@@ -32,3 +32,5 @@ export type { DatasetInfo, OpenOptions, Progress, Source } from './io/dataset.js
 export type { Camera, CameraView } from './view/camera.js';
 export type { Pose } from './view/lens.js';
 export type { ClassStyle, Style } from './view/style.js';
+export type { EncodeOptions, HostView } from './engine/host-api.js';
+export type { ClipVolume } from './view/clip.js';

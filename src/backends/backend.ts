@@ -34,6 +34,12 @@ export interface Paint {
   stepsPerUnit: number;
 }
 
+/** Clouds with the same footprint and clipping are rasterized together. */
+export interface Layer extends Footprint {
+  /** From `clipMatrices`. */
+  clip: number[];
+}
+
 export interface CloudFrame {
   /** Onto the pixels of its layer. */
   placement: Placement;
@@ -48,7 +54,7 @@ export interface CloudFrame {
 /** All that a frame depends on. Lengths are device pixels. */
 export interface Frame extends Size {
   projection: Projection;
-  layers: Footprint[];
+  layers: Layer[];
   /** By shelf; undefined for a hidden cloud. */
   clouds: (CloudFrame | undefined)[];
   update: StoreUpdate;
@@ -79,6 +85,22 @@ export interface Sightings {
   depths: Float32Array;
 }
 
+/** How to write fragments for a host. */
+export interface HostShading {
+  /** Its depth is the product of these with (1, d, 1 / d, log₂(d + logShift)), for a frame's depth d. */
+  depthCurve: number[];
+  logShift: number;
+  isReversed: boolean;
+  isLinear: boolean;
+}
+
+export interface HostPass {
+  pass: GPURenderPassEncoder;
+  colorFormat: GPUTextureFormat;
+  depthFormat: GPUTextureFormat | undefined;
+  sampleCount: number;
+}
+
 export interface Renderer {
   readonly backend: Backend;
   readonly adapter: Adapter;
@@ -93,6 +115,13 @@ export interface Renderer {
   readSightings(area: Rectangle): Promise<Sightings>;
   /** Resolves after any loss that has already happened is reported, or rejects with `DEVICE_LOST`. Draws nothing. */
   ping?(): Promise<void>;
+  /** On a host's device or context, these draw the last frame into the host's picture. */
+  readonly webgpuGuest?: { composite(target: HostPass, shading: HostShading): void };
+  readonly webgl2Guest?: {
+    /** The bound framebuffer's viewport; null if nothing can be drawn there. */
+    target(asksColor: boolean): (Size & { lowestZ: number; isLinear: boolean }) | null;
+    composite(shading: HostShading): void;
+  };
   dispose(): void;
 }
 
@@ -101,6 +130,7 @@ export interface RendererOptions {
   powerPreference: GPUPowerPreference;
   gpu?: GPU;
   device?: GPUDevice;
+  gl?: WebGL2RenderingContext;
   /** Whether to refuse WebGL2 that is emulated in software. */
   avoidsEmulation?: boolean;
   /** The device or context is gone for good, and the renderer with it. Not called after `dispose`. */

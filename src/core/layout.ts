@@ -53,3 +53,14 @@ export const BINS_PER_OCTAVE = 8;
 export const WEIGHT_OCTAVES = 5;
 /** Blocks in the fovea are drawn this many times as densely as those far from it. */
 export const FOVEA_GAIN = 16;
+
+/** A clipping volume's code is its rule times `CLIP_SHAPES`, plus its shape. */
+export const CLIP_BOX = 0;
+export const CLIP_SPHERE = 1;
+export const CLIP_PLANE = 2;
+export const CLIP_SHAPES = 3;
+/** A point must be in one of the volumes with this rule; or in this one; or outside this one. */
+export const CLIP_ANY = 0;
+export const CLIP_INSIDE = 1;
+export const CLIP_OUTSIDE = 2;
+export const MAX_CLIP_VOLUMES = 16;

@@ -6,6 +6,7 @@ import type { PointloomError } from '../core/errors.js';
 import type { Source } from '../io/dataset.js';
 import type { Camera } from '../view/camera.js';
 import type { Cloud, LoadOptions, Stream, StreamOptions } from './cloud-api.js';
+import type { EncodeOptions, HostView } from './host-api.js';
 import type { Metrics } from './metrics.js';
 import type { Policy } from './policy.js';
 import type { Settings } from './settings.js';
@@ -26,6 +27,8 @@ export interface EngineOptions extends Settings {
   gpu?: GPU;
   /** A host's device, which the engine never destroys. @defaultValue one of the engine's own */
   device?: GPUDevice;
+  /** A host's context, whose state the engine leaves as it finds it. @defaultValue one of the engine's own */
+  gl?: WebGL2RenderingContext;
   /** The time of live points, in milliseconds. Replace it for replays and tests. @defaultValue `performance.now` */
   clock?: () => number;
 }
@@ -41,6 +44,8 @@ export interface Warning {
 export interface EngineEvents {
   /** A frame is finished. */
   frame: Metrics;
+  /** Another frame would change the picture. A host that draws on demand should draw. */
+  change: undefined;
   warning: Warning;
   /** A load failed, or a frame that `start` drew, or a lost GPU could not be replaced. */
   error: PointloomError;
@@ -112,6 +117,10 @@ export interface Engine {
   render(options?: { exact?: boolean }): Promise<void>;
   /** Loads what this view needs, and refines until another frame would change nothing. */
   settle(options?: { signal?: AbortSignal }): Promise<void>;
+  /** Records the points into a host's WebGPU targets, in place of `start` and `render`. Needs the `device` option. */
+  encode(options: EncodeOptions): void;
+  /** Draws the points into the bound framebuffer and viewport of a host's WebGL2 context. Needs the `gl` option. */
+  draw(options: HostView): void;
   /** The last frame, in device pixels; only the background before the first. Draws nothing new. */
   readPixels(): Promise<Pixels>;
   /** The point that the last frame shows at a screen position, or the nearest to it; null if none is near. */

@@ -14,6 +14,7 @@ const OPTION_KEYS = [
   'powerPreference',
   'gpu',
   'device',
+  'gl',
   'clock',
   ...SETTING_KEYS,
 ];
@@ -24,7 +25,13 @@ function checkHas(name: string, value: unknown, method: string, expected: string
   if (value !== undefined && typeof found !== 'function') throw invalid(name, expected, value);
 }
 
-function backendOrder({ backend = 'auto', gpu, device, canvas }: EngineOptions): readonly Backend[] {
+function backendOrder({ backend = 'auto', gpu, device, gl, canvas }: EngineOptions): readonly Backend[] {
+  if (gl) {
+    if (canvas ?? device ?? gpu) throw invalid('gl', 'given without canvas, device and gpu', gl);
+    if (backend !== 'auto' && ![backend].flat().includes('webgl2'))
+      throw invalid('backend', "'webgl2' when gl is given", backend);
+    return ['webgl2'];
+  }
   // Outside a browser no GPU is to be expected, so none is missed.
   const isHeadless =
     !gpu && !device && !canvas && typeof OffscreenCanvas === 'undefined' && !globalThis.navigator?.gpu;
@@ -41,11 +48,13 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
     height,
     gpu,
     device,
+    gl,
     powerPreference = 'high-performance',
   } = checkObject('The engine options', options, OPTION_KEYS);
   checkHas('canvas', canvas, 'getContext', 'a canvas element or an OffscreenCanvas');
   checkHas('gpu', gpu, 'requestAdapter', 'a GPU, such as navigator.gpu');
   checkHas('device', device, 'createBuffer', 'a GPUDevice');
+  checkHas('gl', gl, 'texStorage2D', 'a WebGL2RenderingContext');
   checkChoice('powerPreference', powerPreference, ['high-performance', 'low-power']);
   if (width !== undefined) checkNumber('width', width, { above: 0 });
   if (height !== undefined) checkNumber('height', height, { above: 0 });
@@ -55,7 +64,7 @@ export async function createEngine(options: EngineOptions = {}): Promise<Engine>
 
   const order = backendOrder(options);
   const avoidsEmulation = (options.backend ?? 'auto') === 'auto';
-  const rendererOptions = { canvas: canvas ?? null, powerPreference, gpu, device, avoidsEmulation };
+  const rendererOptions = { canvas: canvas ?? null, powerPreference, gpu, device, gl, avoidsEmulation };
   const first = await connect(order, rendererOptions);
   const engine = new PointEngine({ first, order, options: rendererOptions }, settings, () =>
     checkNumber('What clock returns', clock()),

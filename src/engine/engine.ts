@@ -9,6 +9,8 @@ import type { Cloud, LoadOptions, Stream, StreamOptions } from './cloud-api.js';
 import type { Loss } from './connection.js';
 import { FileCloud } from './file-cloud.js';
 import { Frames, type Effort, type Stage } from './frames.js';
+import type { EncodeOptions, HostView } from './host-api.js';
+import { Hosting } from './host.js';
 import { Loop } from './loop.js';
 import { emptyMetrics, type Metrics } from './metrics.js';
 import { pick } from './pick.js';
@@ -30,10 +32,12 @@ export class PointEngine implements Engine {
   readonly camera: ViewCamera;
   disposed = false;
 
-  readonly #events = new Emitter<EngineEvents>(['frame', 'warning', 'error', 'backendchange']);
+  readonly #events = new Emitter<EngineEvents>(['frame', 'change', 'warning', 'error', 'backendchange']);
   readonly #stage: Stage;
   readonly #frames: Frames;
   readonly #loop: Loop;
+  readonly #hosting: Hosting;
+  #changeIsDue = false;
   /** What points may take since the GPU ran out of memory. */
   #availableBytes = Infinity;
 
@@ -51,6 +55,7 @@ export class PointEngine implements Engine {
         projection: this.camera.projection(surface.size),
         isPlaced: this.camera.isPlaced,
       }),
+      changed: () => this.#announceChange(),
       setGround: (ground) => this.camera.setGround(ground),
       setUnitScale: (unitScale) => this.camera.setUnitScale(unitScale),
       warn: (warning, heard) => this.warn(warning, heard),
@@ -75,9 +80,13 @@ export class PointEngine implements Engine {
       settings,
       policy: policyOf(settings, machineOf(renderer)),
       checkAlive: () => this.#checkAlive(),
-      finished: (metrics) => this.#events.emit('frame', metrics),
+      finished: (metrics) => {
+        this.#events.emit('frame', metrics);
+        this.#announceChange();
+      },
     };
     this.#frames = new Frames(this.#stage);
+    this.#hosting = new Hosting(this.#stage, this.#frames, (error) => this.#stopDrawing(error));
     this.metrics = Object.freeze({ current: this.#frames.metrics });
     this.#loop = new Loop(
       this.#frames,
@@ -160,6 +169,14 @@ export class PointEngine implements Engine {
     });
   }
 
+  encode(options: EncodeOptions): void {
+    this.#hosting.encode(options);
+  }
+
+  draw(options: HostView): void {
+    this.#hosting.draw(options);
+  }
+
   readPixels(): Promise<Pixels> {
     return this.#withRenderer(async (renderer) => {
       const { surface, settings } = this.#stage;
@@ -209,6 +226,16 @@ export class PointEngine implements Engine {
   /** With nobody watching the frames on the way, fewer and larger ones end sooner. */
   #refiningEffort(): Effort {
     return this.#loop.running ? 'paced' : 'full';
+  }
+
+  /** After the present call, by when a frame may have seen to it. */
+  #announceChange(): void {
+    if (this.#changeIsDue) return;
+    this.#changeIsDue = true;
+    queueMicrotask(() => {
+      this.#changeIsDue = false;
+      if (this.#frames.isUnfinished) this.#events.emit('change', undefined);
+    });
   }
 
   #applyPolicy(): void {

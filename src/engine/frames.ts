@@ -106,6 +106,11 @@ export class Frames {
     return !this.stale && this.#queue.length === 0 && this.#result?.remainingPoints === 0;
   }
 
+  /** Whether it needs a frame besides those that are under way. */
+  get isUnfinished(): boolean {
+    return this.stale || (this.#queue.length === 0 && !this.complete);
+  }
+
   /** Whether the loop should draw now. */
   wantsFrame(nowMs: number): boolean {
     if (this.#stage.recovery.recovering) return false;

@@ -1,4 +1,4 @@
-import type { CloudFrame, Frame, Size } from '../backends/backend.js';
+import type { CloudFrame, Frame, Layer, Size } from '../backends/backend.js';
 import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
 import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
@@ -7,9 +7,11 @@ import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { Store } from '../store/store.js';
 import { isWeighted } from '../store/weights.js';
+import { clipMatrices } from '../view/clip.js';
 import { footprintOf, isPlainSquare, type Footprint } from '../view/footprint.js';
 import { identity, multiply, type Matrix } from '../view/matrix.js';
 import { placeCloud, type Projection } from '../view/projection.js';
+import type { FullStyle } from '../view/style.js';
 import type { Warning } from './api.js';
 import type { BaseCloud } from './cloud.js';
 
@@ -23,6 +25,7 @@ export interface SceneHost {
   pointBudget(): number;
   /** In CSS pixels. `isPlaced` is false while the camera follows the data. */
   view(): Size & { projection: Projection; isPlaced: boolean };
+  changed(): void;
   setUnitScale(unitScale: Vec3): void;
   setGround(ground: LocalFrame): void;
   warn(warning: Warning, heard?: boolean): void;
@@ -156,6 +159,7 @@ export class Scene {
 
   changed(): void {
     this.version++;
+    this.host.changed();
     // A transform is taken to bring degrees, or the Earth's axes, into the world's own.
     const untransformed = this.clouds.filter(({ transform }) => !transform);
     const unitScale = untransformed.find((cloud) => cloud.unitScale)?.unitScale ?? null;
@@ -169,8 +173,13 @@ export class Scene {
   /** Readies each cloud's shelf, and says where and how the visible ones are drawn. */
   arrange(projection: Projection, pixelRatio: number): Pick<Frame, 'layers' | 'clouds'> {
     this.fitMemory();
+    const layerOf = (style: FullStyle): Layer => {
+      const footprint = footprintOf(style, pixelRatio);
+      const placement = { ...projection, rows: padded(projection.rows, footprint) };
+      return { ...footprint, clip: clipMatrices(style.clip, placement, this.#unitScale ?? [1, 1, 1]) };
+    };
     const shown = this.clouds
-      .map((cloud) => ({ cloud, paint: cloud.prepare(), footprint: footprintOf(cloud.style, pixelRatio) }))
+      .map((cloud) => ({ cloud, paint: cloud.prepare(), footprint: layerOf(cloud.style) }))
       .filter(({ cloud }) => cloud.visible);
     const distinct = new Map(shown.map(({ footprint }) => [JSON.stringify(footprint), footprint]));
     const layers = [...distinct.values()].sort((a, b) => Number(isPlainSquare(b)) - Number(isPlainSquare(a)));

@@ -127,13 +127,24 @@ export class ViewCamera implements Camera {
   }
 
   setMatrices(matrices: { view: ArrayLike<number>; projection: ArrayLike<number> }): void {
-    const { view, projection } = checkObject('The matrices', matrices, ['view', 'projection']);
-    this.#hostLens = lensOfMatrices(
+    this.follow(checkObject('The matrices', matrices, ['view', 'projection']), -1);
+  }
+
+  /** Takes a host's view. One that has not changed calls for no new frame. */
+  follow(
+    { view, projection }: { view: ArrayLike<number>; projection: ArrayLike<number> },
+    lowestZ: number,
+  ): Required<Lens>['clip'] {
+    const lens = lensOfMatrices(
       checkNumbers('view', view, 16),
       checkNumbers('projection', projection, 16),
+      lowestZ,
     );
+    const isNew = JSON.stringify(lens) !== JSON.stringify(this.#hostLens);
+    this.#hostLens = lens;
     this.#framesData = false;
-    this.#stage.changed();
+    if (isNew) this.#stage.changed();
+    return lens.clip;
   }
 
   fit(bounds?: Bounds): void {

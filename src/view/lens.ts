@@ -12,6 +12,8 @@ import {
   rowOf,
   scaling,
   subtract,
+  transformPoint,
+  translation,
   type Matrix,
 } from './matrix.js';
 import { ROW_DEPTH, ROW_W, ROW_Y, type Lens } from './projection.js';
@@ -72,29 +74,52 @@ export function framing(pose: Pose, bounds: Bounds, aspect: number, unitScale: V
   return { ...pose, position, target, orthoHeight: pose.orthoHeight === null ? null : 2 * halfHeight || 1 };
 }
 
-/** Clip-space z runs from -1 to 1. For 0 to 1, that only brings the near plane nearer. */
-export function lensOfMatrices(view: Matrix, projection: Matrix): Lens {
+/**
+ * Moves the origin of a perspective matrix to its eye, where x, y and w are 0, and scales w to a distance. So it
+ * does not matter how a host splits its matrix in two.
+ */
+function centred(rows: Matrix): { shift: Vec3; rows: Matrix; wScale: number } {
+  const wScale = Math.hypot(...rowOf(rows, ROW_W));
+  if (wScale === 0) return { shift: [0, 0, 0], rows: rows.map((entry) => entry / rows[15]), wScale: 1 };
+  const xyw = rows.map((entry, at) =>
+    at % 4 === ROW_W ? Number(at === 15) : at % 4 === ROW_DEPTH ? rows[at + 1] : entry,
+  );
+  const shift = transformPoint(invert(xyw), [0, 0, 0]);
+  return { shift, rows: multiply(rows, translation(shift)).map((entry) => entry / wScale), wScale };
+}
+
+/** Clip-space z runs from `lowestZ` to 1. Taking -1 for 0 only lets more points be seen. */
+export function lensOfMatrices(view: Matrix, projection: Matrix, lowestZ = -1): Required<Lens> {
   const toWorld = invert(view);
   if (!toWorld) throw invalid('The view matrix', 'invertible', view);
   if (!invert(projection)) throw invalid('The projection matrix', 'invertible', projection);
-  const eye: Vec3 = [toWorld[12], toWorld[13], toWorld[14]];
-  const rows = multiply(projection, [...view.slice(0, 12), 0, 0, 0, 1]);
+  const { shift, rows, wScale } = centred(multiply(projection, [...view.slice(0, 12), 0, 0, 0, 1]));
+  const eye = mapVec3((axis) => toWorld[12 + axis] + shift[axis]);
 
   const z = rowOf(rows, ROW_DEPTH);
   const w = rowOf(rows, ROW_W);
   const perspective = dot(w, w) > 0;
-  const ahead = perspective ? w : normalize(z);
-  const depthAtEye = perspective ? rows[15] : 0;
-  // Clip z is `slope * depth + offset`; the planes are where it reaches -w and w.
-  const slope = dot(z, ahead) / dot(ahead, ahead);
-  const offset = rows[14] - slope * depthAtEye;
-  const planes = [-1, 1].map((side) => {
-    if (!perspective) return (side * rows[15] - offset) / slope;
+  // With reversed depth, z falls with distance; an orthographic camera is taken to look down its own -Z.
+  const ahead = perspective
+    ? w
+    : normalize(mapVec3((axis) => -Math.sign(dot(z, rowOf(view, 2))) * z[axis] || z[axis]));
+  const slope = dot(z, ahead);
+  const offset = rows[14];
+  const planes = [lowestZ, 1].map((side) => {
+    if (!perspective) return (side - offset) / slope;
     const depth = offset / (side - slope);
     return depth > 0 ? depth : Infinity;
   });
-  [rows[2], rows[6], rows[10], rows[14]] = [...ahead, depthAtEye];
-  return { eye, rows, perspective, near: Math.min(...planes), far: Math.max(...planes) };
+  [rows[2], rows[6], rows[10], rows[14]] = [...ahead, 0];
+  if (perspective) rows.fill(0, 12);
+  return {
+    eye,
+    rows,
+    perspective,
+    near: Math.min(...planes),
+    far: Math.max(...planes),
+    clip: { slope, offset, wScale },
+  };
 }
 
 /** The nearest pose to a lens, aimed `distance` ahead. */

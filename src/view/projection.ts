@@ -44,6 +44,8 @@ export interface Lens {
   perspective: boolean;
   near: number;
   far: number;
+  /** Of a host's matrices: z / w is `slope + offset / depth`, or orthographically `slope * depth + offset`. Its w is `wScale * depth`. */
+  clip?: { slope: number; offset: number; wScale: number };
 }
 
 /** Fit float32, and keep the division by depth finite. */

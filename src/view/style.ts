@@ -8,6 +8,7 @@ import {
   invalid,
 } from '../core/check.js';
 import type { PointFilter } from '../core/columns.js';
+import { checkClip, type ClipVolume } from './clip.js';
 import { parseColor, RAMPS } from './color.js';
 
 /** The look of one class. */
@@ -38,6 +39,8 @@ export interface Style {
   classes?: Readonly<Record<number, ClassStyle>>;
   /** Shows only points whose attributes lie in all these ranges, ends included. @defaultValue `{}` */
   filter?: Readonly<Record<string, readonly [min: number, max: number]>>;
+  /** Up to 16 volumes, in world coordinates. @defaultValue `[]` */
+  clip?: readonly ClipVolume[];
 }
 
 export type FullStyle = Readonly<Required<Style>>;
@@ -54,6 +57,7 @@ export const DEFAULT_STYLE: FullStyle = Object.freeze({
   shape: 'square',
   classes: Object.freeze({}),
   filter: Object.freeze({}),
+  clip: Object.freeze([]),
 });
 
 function checkColor(name: string, value: unknown): string {
@@ -97,6 +101,7 @@ const CHECKS: { [Key in keyof FullStyle]: (name: string, value: FullStyle[Key]) 
   shape: (name, shape) => checkChoice(name, shape, ['square', 'round']),
   classes: (name, classes) => mapValues(checkObject(name, classes), checkClass),
   filter: (name, filter) => mapValues(checkObject(name, filter), checkFilterRange),
+  clip: checkClip,
 };
 
 /** `style` with the keys of `change` replaced. One that is undefined goes back to its default. */

@@ -1,5 +1,6 @@
 import { CELL_MAX, INDEX_BITS } from '../../core/layout.js';
 import { isHidden } from '../../store/mask.js';
+import { isClipped } from '../../view/clip.js';
 import type { Projection } from '../../view/projection.js';
 import { blockRows } from '../../view/select.js';
 import type { Run } from '../selection.js';
@@ -12,12 +13,14 @@ export function rasterize(
   { resident, cloud, first, end }: Run,
   { near, far }: Projection,
   layer: Grid,
+  clip: readonly number[],
 ): void {
   blockRows(cloud.placement, resident.block.bounds, m);
   const [xx, xy, xd, xw, yx, yy, yd, yw, zx, zy, zd, zw, ox, oy, od, ow] = m;
   const { width, height, depths, ids } = layer;
   const { cells } = resident.block;
   const mask = resident.mask?.words;
+  const clips = clip.length > 0;
   const firstId = resident.slot * 2 ** INDEX_BITS;
 
   for (let i = first; i < end; i++) {
@@ -36,6 +39,7 @@ export function rasterize(
     const nearest = depths[at];
     if (depth > nearest || depth < near || depth > far) continue;
     if ((depth === nearest && firstId + i < ids[at]) || (mask && isHidden(mask, i))) continue;
+    if (clips && isClipped(clip, column / perW, row / perW, depth)) continue;
     depths[at] = depth;
     ids[at] = firstId + i;
   }

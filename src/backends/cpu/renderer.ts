@@ -60,7 +60,10 @@ export class CpuRenderer implements Renderer {
       );
     }
     const { runs, tally } = this.#selection.select(frame);
-    for (const run of runs) rasterize(run, frame.projection, this.#layers[run.cloud.layer]);
+    for (const run of runs) {
+      const { layer } = run.cloud;
+      rasterize(run, frame.projection, this.#layers[layer], frame.layers[layer].clip);
+    }
     if (frame.restart || runs.length > 0) this.#growPoints(frame);
 
     const { width, height } = frame;

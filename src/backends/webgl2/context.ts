@@ -53,9 +53,8 @@ export function claimCanvas(canvas: Canvas, { powerPreference }: RendererOptions
   return gl;
 }
 
-/** Waits if the canvas has a context from an earlier renderer, and that is lost. */
-export async function untilRestored(canvas: Canvas): Promise<void> {
-  const gl = claimed.get(canvas);
+/** Waits if the canvas's context, a host's or one from an earlier renderer, is lost. */
+export async function untilRestored(canvas: Canvas, gl = claimed.get(canvas)): Promise<void> {
   if (!gl?.isContextLost()) return;
   await new Promise<void>((resolve) => {
     const end = () => {

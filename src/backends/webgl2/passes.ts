@@ -3,12 +3,12 @@
 import { INDEX_BITS } from '../../core/layout.js';
 import { isPlainSquare, type Footprint } from '../../view/footprint.js';
 import { blockRows } from '../../view/select.js';
-import { layerSize, type Frame, type Size } from '../backend.js';
+import { layerSize, type Frame, type Layer, type Size } from '../backend.js';
 import type { Run } from '../selection.js';
 import type { Gl } from './context.js';
 import type { Memory, Texture } from './memory.js';
 import { pageOf, placeInPage, type Mirrored } from './mirror.js';
-import type { Programs } from './program.js';
+import type { Program, Programs, Uniforms } from './program.js';
 import type { State } from './state.js';
 
 /** Up to this size, one look round a pixel is cheaper than one along each axis. */
@@ -42,10 +42,10 @@ export class Passes {
   }
 
   /** A layer with the points of `runs` and those of `earlier`, which it replaces. */
-  rasterize(footprint: Footprint, runs: Run[], earlier: Texture | null): Texture {
+  rasterize(footprint: Layer, runs: Run[], earlier: Texture | null): Texture {
     if (earlier && runs.length === 0) return earlier;
     const size = layerSize(this.frame, footprint);
-    const fresh = this.#depthTested(size, () => this.#drawRuns(runs, size));
+    const fresh = this.#depthTested(size, () => this.#drawRuns(runs, size, footprint.clip));
     // Drawn straight onto the earlier points, a tie would go to the later frame and not to the higher id.
     return earlier ? this.#merge(fresh, earlier) : fresh;
   }
@@ -66,17 +66,29 @@ export class Passes {
 
   /** The last pass: colours and lights the picture, on whatever is being drawn on. */
   shade(picture: Texture, background: readonly number[]): void {
-    const { gl, programs } = this.#tools;
+    this.#shadeWith(this.#tools.programs.shade, picture, {
+      background: background.map((byte) => byte / 255),
+    });
+  }
+
+  /** Shades for a host: with depth, and no background. */
+  composite(picture: Texture, uniforms: Uniforms): void {
+    const { composite } = this.#tools.programs;
+    if (composite) this.#shadeWith(composite, picture, uniforms);
+  }
+
+  #shadeWith(program: Program, picture: Texture, uniforms: Uniforms): void {
+    const { gl } = this.#tools;
     const { pages, blocks, palettes } = this.#mirrored;
     const { edl } = this.frame;
     pages.forEach(({ values }, page) => {
-      programs.shade.use({
+      program.use({
         picture,
         blocks,
         palettes,
         values,
         page,
-        background: background.map((byte) => byte / 255),
+        ...uniforms,
         pixelScale: this.#pixelScale,
         edlStrength: edl.strength,
         edlRadius: edl.radius,
@@ -90,7 +102,7 @@ export class Passes {
   }
 
   /** Runs come in the order of their ids, so of two points at one depth the higher id is drawn last, and wins. */
-  #drawRuns(runs: Run[], { width, height }: Size): void {
+  #drawRuns(runs: Run[], { width, height }: Size, clip: number[]): void {
     const { gl, state, programs } = this.#tools;
     const { near, far } = this.frame.projection;
     const [rowsLocation, runLocation] = ['rows', 'run'].map((name) => programs.rasterize.locate(name));
@@ -101,7 +113,13 @@ export class Passes {
         page = pageOf(resident);
         const { cells, masks } = this.#mirrored.pages[page];
         state.drawFrom(cells);
-        programs.rasterize.use({ masks, size: [width, height], depthRange: [near, far] });
+        programs.rasterize.use({
+          masks,
+          size: [width, height],
+          depthRange: [near, far],
+          clipCount: clip.length / 16,
+        });
+        if (clip.length > 0) gl.uniformMatrix4fv(programs.rasterize.locate('volumes[0]'), false, clip);
       }
       const start = placeInPage(resident);
       blockRows(cloud.placement, resident.block.bounds, exactRows);

@@ -93,13 +93,14 @@ export class Program {
   }
 }
 
-export type Programs = Record<'rasterize' | 'grow' | 'stamp' | 'shade', Program>;
+export type Programs = Record<'rasterize' | 'grow' | 'stamp' | 'shade', Program> & { composite?: Program };
 
-export function createPrograms(gl: Gl): Programs {
+export function createPrograms(gl: Gl, forHost: boolean): Programs {
   return {
     rasterize: new Program(gl, rasterize),
     grow: new Program(gl, grow),
     stamp: new Program(gl, stamp),
     shade: new Program(gl, shade),
+    ...(forHost && { composite: new Program(gl, `#define FOR_HOST\n${shade}`) }),
   };
 }

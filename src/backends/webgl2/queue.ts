@@ -1,5 +1,6 @@
 import { PointloomError } from '../../core/errors.js';
 import type { Gl } from './context.js';
+import type { State } from './state.js';
 
 /** Not in TypeScript's library. */
 interface TimerExtension {
@@ -12,12 +13,17 @@ const nextTask = () => new Promise((resolve) => setTimeout(resolve));
 /** Waits for the GPU and times it, without blocking the page. */
 export class Queue {
   readonly #gl: Gl;
+  readonly #state: State;
   readonly #timer: TimerExtension | null;
   #closed = false;
 
-  constructor(gl: Gl) {
+  /** A host may be running timer queries of its own, so on its context none is used. */
+  constructor(gl: Gl, state: State, isHosts: boolean) {
+    this.#state = state;
     this.#gl = gl;
-    this.#timer = gl.getExtension('EXT_disjoint_timer_query_webgl2') as TimerExtension | null;
+    this.#timer = isHosts
+      ? null
+      : (gl.getExtension('EXT_disjoint_timer_query_webgl2') as TimerExtension | null);
   }
 
   /** Resolves when the GPU has done all that it was given so far. */
@@ -72,8 +78,10 @@ export class Queue {
       gl.bufferData(gl.PIXEL_PACK_BUFFER, data.byteLength, gl.STREAM_READ);
       copy();
       await this.finished();
-      gl.bindBuffer(gl.PIXEL_PACK_BUFFER, buffer);
-      gl.getBufferSubData(gl.PIXEL_PACK_BUFFER, 0, data);
+      this.#state.run(() => {
+        gl.bindBuffer(gl.PIXEL_PACK_BUFFER, buffer);
+        gl.getBufferSubData(gl.PIXEL_PACK_BUFFER, 0, data);
+      });
       return data;
     } finally {
       gl.deleteBuffer(buffer);

@@ -18,6 +18,7 @@ import {
   untilRestored,
   type Gl,
 } from './context.js';
+import { composite, targetOf } from './guest.js';
 import { Memory, type Texture } from './memory.js';
 import { Mirror } from './mirror.js';
 import { Passes, type Tools } from './passes.js';
@@ -26,7 +27,11 @@ import { Queue } from './queue.js';
 import { State } from './state.js';
 
 export async function createWebGl2Renderer(options: RendererOptions): Promise<Renderer> {
-  const { canvas } = options;
+  const { canvas, gl } = options;
+  if (gl) {
+    await untilRestored(gl.canvas, gl);
+    return new WebGl2Renderer(gl, adapterOf(gl), options);
+  }
   if (canvas) await untilRestored(canvas);
   const probe = privateContext(options);
   try {
@@ -49,6 +54,7 @@ class WebGl2Renderer implements Renderer {
   readonly adapter: Adapter;
   readonly limits: Renderer['limits'];
   readonly cpuBytes = 0;
+  readonly webgl2Guest: Renderer['webgl2Guest'];
 
   readonly #options: RendererOptions;
   readonly #tools: Tools;
@@ -60,12 +66,17 @@ class WebGl2Renderer implements Renderer {
 
   constructor(gl: Gl, adapter: Adapter, options: RendererOptions) {
     this.adapter = adapter;
-    const programs = createPrograms(gl);
+    const isHosts = options.gl !== undefined;
+    const programs = createPrograms(gl, isHosts);
     this.limits = limitsOf(gl);
     const [, pointSizeLimit] = gl.getParameter(gl.ALIASED_POINT_SIZE_RANGE) as Float32Array;
     this.#options = options;
-    this.#tools = { gl, programs, memory: new Memory(gl), state: new State(gl), pointSizeLimit };
-    this.#queue = new Queue(gl);
+    this.#tools = { gl, programs, memory: new Memory(gl), state: new State(gl, isHosts), pointSizeLimit };
+    this.#queue = new Queue(gl, this.#tools.state, isHosts);
+    this.webgl2Guest = options.gl && {
+      target: (asksColor) => targetOf(gl, asksColor),
+      composite: (shading) => composite(this.#tools, this.#drawn(), shading),
+    };
     this.#mirror = new Mirror(this.#tools.memory);
     gl.canvas.addEventListener('webglcontextlost', this.#onLost);
   }
@@ -134,7 +145,7 @@ class WebGl2Renderer implements Renderer {
     this.#queue.close();
     for (const part of [memory, state, ...Object.values(programs)]) part.dispose();
     this.#last = null;
-    if (!this.#options.canvas) releaseContext(gl);
+    if (!this.#options.canvas && !this.#options.gl) releaseContext(gl);
   }
 
   readonly #onLost = () => {
@@ -163,6 +174,7 @@ class WebGl2Renderer implements Renderer {
       picture = passes.grow(this.#layers);
     }
     this.#last = { passes, picture };
+    if (this.#options.gl) return;
     if (!this.#options.canvas) return memory.recycle(this.#shadeOffscreen());
     state.drawOnFramebuffer(null, picture);
     passes.shade(picture, premultiplied(passes.frame.background));
@@ -181,10 +193,10 @@ class WebGl2Renderer implements Renderer {
     return this.#last;
   }
 
-  /** Asking for errors stalls the page, so it is done only after an allocation, and once the GPU is through. */
+  /** Asking for errors stalls the page, so it is done only after an allocation, and once the GPU is through. A host's errors are its own to read. */
   async #checked<Result>(work: Promise<Result>): Promise<Result> {
     const { gl, memory } = this.#tools;
-    const { allocated } = memory;
+    const allocated = memory.allocated && !this.#options.gl;
     memory.allocated = false;
     const result = await work;
     const errors: GLenum[] = [];

@@ -1,29 +1,31 @@
 import type { Size } from '../backend.js';
 import type { Gl } from './context.js';
+import { borrow, FEATURES, PIXEL_SETTINGS, TEXTURE_UNITS } from './host-state.js';
 import type { Buffer, Texture } from './memory.js';
-
-/** No pass samples more textures. */
-const TEXTURE_UNITS = 4;
 
 /** Sets every switch of the context that the passes depend on, and says where they draw and what from. */
 export class State {
   readonly #gl: Gl;
+  readonly #isHosts: boolean;
   readonly #framebuffer: WebGLFramebuffer;
   readonly #vertexArray: WebGLVertexArrayObject;
 
-  constructor(gl: Gl) {
+  constructor(gl: Gl, isHosts: boolean) {
+    this.#isHosts = isHosts;
     this.#gl = gl;
     this.#framebuffer = gl.createFramebuffer();
     this.#vertexArray = gl.createVertexArray();
   }
 
-  /** All work on the context goes through here. It assumes nothing of what came before, and leaves nothing bound. */
+  /** All work on the context goes through here. It assumes nothing of what came before, and leaves a host's state as it was. */
   run<Result>(work: () => Result): Result {
+    const restore = this.#isHosts && !this.#gl.isContextLost() ? borrow(this.#gl) : null;
     this.#enter();
     try {
       return work();
     } finally {
       this.#leave();
+      restore?.();
     }
   }
 
@@ -62,26 +64,15 @@ export class State {
 
   #enter(): void {
     const gl = this.#gl;
-    const { BLEND, CULL_FACE, DITHER, RASTERIZER_DISCARD, SAMPLE_COVERAGE, SCISSOR_TEST, STENCIL_TEST } = gl;
-    for (const feature of [
-      BLEND,
-      CULL_FACE,
-      DITHER,
-      RASTERIZER_DISCARD,
-      SAMPLE_COVERAGE,
-      SCISSOR_TEST,
-      STENCIL_TEST,
-    ])
-      gl.disable(feature);
+    for (const name of FEATURES) gl.disable(gl[name]);
     gl.colorMask(true, true, true, true);
     gl.depthMask(true);
     gl.depthFunc(gl.LEQUAL);
     gl.depthRange(0, 1);
-    const unpacking = [gl.UNPACK_ROW_LENGTH, gl.UNPACK_SKIP_PIXELS, gl.UNPACK_SKIP_ROWS];
-    const converting = [gl.UNPACK_FLIP_Y_WEBGL, gl.UNPACK_PREMULTIPLY_ALPHA_WEBGL];
-    const packing = [gl.PACK_ROW_LENGTH, gl.PACK_SKIP_PIXELS, gl.PACK_SKIP_ROWS];
-    for (const setting of [...unpacking, ...converting, ...packing]) gl.pixelStorei(setting, 0);
+    for (const name of PIXEL_SETTINGS) gl.pixelStorei(gl[name], 0);
     gl.pixelStorei(gl.PACK_ALIGNMENT, 4);
+    gl.pixelStorei(gl.UNPACK_ALIGNMENT, 4);
+    gl.activeTexture(gl.TEXTURE0);
     gl.bindBuffer(gl.PIXEL_UNPACK_BUFFER, null);
     for (let unit = 0; unit < TEXTURE_UNITS; unit++) gl.bindSampler(unit, null);
     gl.bindVertexArray(this.#vertexArray);

@@ -5,7 +5,7 @@ export const GROUP_THREADS = 64;
 /** In a pass over the picture, a thread takes this many pixels, one below the other. */
 export const COLUMN_PIXELS = 16;
 
-const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS })
+export const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS })
   .map(([name, value]) => `const ${name} = ${value}${Number.isInteger(value) ? 'u' : ''};\n`)
   .join('')
   .concat(layout);

@@ -5,7 +5,7 @@ import rasterizeSource from '../../../shaders/rasterize.wgsl?raw';
 import selectSource from '../../../shaders/select.wgsl?raw';
 import shadeSource from '../../../shaders/shade.wgsl?raw';
 import stampSource from '../../../shaders/stamp.wgsl?raw';
-import { DENSITY_BINS, PAGE_POINTS, STRIP_POINTS } from '../../core/layout.js';
+import { DENSITY_BINS, MAX_CLIP_VOLUMES, PAGE_POINTS, STRIP_POINTS } from '../../core/layout.js';
 import { packColor } from '../../view/color.js';
 import { isPlainSquare } from '../../view/footprint.js';
 import { layerSize, premultiplied, type Frame, type Size } from '../backend.js';
@@ -106,10 +106,22 @@ export class Passes {
   rasterize(pass: GPUComputePassEncoder): void {
     this.#layers.forEach((layer, index) => {
       const targetSize = pair(layerSize(this.#frame, this.#frame.layers[index]));
+      const { clip } = this.#frame.layers[index];
+      const matrices = new Float32Array(16 * MAX_CLIP_VOLUMES);
+      matrices.set(clip);
+      const volumes = this.#memory.filled(
+        `volumes ${index}`,
+        new Uint32Array(matrices.buffer),
+        GPUBufferUsage.UNIFORM,
+      );
       for (const writesIds of [0, 1]) {
         this.#store.pages.forEach((buffers, page) => {
-          const task = this.#task({ layer: index, page, targetSize, writesIds });
-          this.#kernels.rasterize.use(pass, { ...this.#shared, ...buffers, layer, task });
+          const task = this.#task({ layer: index, page, targetSize, writesIds, clipCount: clip.length / 16 });
+          this.#kernels.rasterize.use(
+            pass,
+            { ...this.#shared, ...buffers, layer, task, volumes },
+            clip.length > 0 ? 'clipped' : 'main',
+          );
           pass.dispatchWorkgroupsIndirect(this.#shared.launches, page * LAUNCH_BYTES);
         });
       }

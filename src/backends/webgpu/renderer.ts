@@ -8,6 +8,7 @@ import type {
   RendererOptions,
   Sightings,
 } from '../backend.js';
+import { Compositor } from './compositor.js';
 import { adapterOf, requestDevice, Watch } from './device.js';
 import { Memory } from './memory.js';
 import { Mirror } from './mirror.js';
@@ -38,6 +39,7 @@ class WebGpuRenderer implements Renderer {
   readonly adapter: Adapter;
   readonly limits: Renderer['limits'];
   readonly cpuBytes = 0;
+  readonly webgpuGuest: Renderer['webgpuGuest'];
 
   readonly #device: GPUDevice;
   readonly #ownsDevice: boolean;
@@ -47,6 +49,7 @@ class WebGpuRenderer implements Renderer {
   readonly #memory: Memory;
   readonly #mirror: Mirror;
   readonly #timestamps: GPUQuerySet | null;
+  #compositor: Compositor | null = null;
   #last: { frame: Frame; passes: Passes } | null = null;
 
   constructor(
@@ -66,6 +69,12 @@ class WebGpuRenderer implements Renderer {
       ? device.createQuerySet({ type: 'timestamp', count: 4 })
       : null;
     this.adapter = adapterOf(device);
+    this.webgpuGuest = options.device && {
+      composite: (target, shading) => {
+        const { passes, frame } = this.#drawn();
+        (this.#compositor ??= new Compositor(device)).record(target, shading, passes, frame);
+      },
+    };
     const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = device.limits;
     this.limits = {
       side: maxTextureDimension2D,
@@ -97,6 +106,7 @@ class WebGpuRenderer implements Renderer {
   dispose(): void {
     this.#watch.stop();
     this.#memory.dispose();
+    this.#compositor?.dispose();
     this.#timestamps?.destroy();
     this.#context?.unconfigure();
     this.#last = null;

@@ -7,6 +7,7 @@ const SHAPES: Record<string, [size: number, alignment: number]> = {
   '': [1, 1],
   vec2: [2, 2],
   vec3: [3, 4],
+  vec4: [4, 4],
   mat4x4: [16, 4],
 };
 
@@ -56,6 +57,7 @@ export const VIEW = new Struct('View');
 export const CLOUD = new Struct('Cloud');
 export const BLOCK = new Struct('Block');
 export const DRAW = new Struct('Draw');
+export const HOST = new Struct('Host');
 export const TASK = new Struct('Task');
 
 /** What a float32 misses of a float64. */
