@@ -1,6 +1,6 @@
 import { checkObject, invalid } from '../core/check.js';
 import { toPointloomError, type PointloomError } from '../core/errors.js';
-import type { Controls } from './orbit.js';
+import type { Controls } from './input.js';
 
 /** Options of {@link dropZone}. */
 export interface DropZoneOptions {

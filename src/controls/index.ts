@@ -1,2 +1,5 @@
-export { orbit, type Controls, type OrbitOptions } from './orbit.js';
 export { dropZone, type DropZoneOptions } from './drop-zone.js';
+export { fly, type FlyOptions } from './fly.js';
+export type { Controls } from './input.js';
+export { orbit, type OrbitOptions } from './orbit.js';
+export { followPath, type Journey, type PathOptions } from './path.js';

@@ -1,6 +1,6 @@
-import { checkNumber, checkObject, invalid } from '../core/check.js';
-import { PointloomError } from '../core/errors.js';
+import { checkNumber, checkObject } from '../core/check.js';
 import type { Engine } from '../index.js';
+import { Input, type Controls } from './input.js';
 import { Rig, type Pixel } from './rig.js';
 
 /** Options for {@link orbit}. */
@@ -22,12 +22,6 @@ export interface OrbitOptions {
   zoomSpeed?: number;
 }
 
-/** Controls that are attached to an engine. */
-export interface Controls {
-  /** Stops listening and restores the element. The camera stays where it is. */
-  dispose(): void;
-}
-
 /** A press that moves less than this is a click, and leaves the camera alone. */
 const CLICK_SLOP_PIXELS = 3;
 const PIXELS_PER_DOUBLING = 400;
@@ -44,16 +38,6 @@ function wheelPixels({ deltaMode, deltaY, ctrlKey }: WheelEvent, pageHeight: num
   return Math.max(-PIXELS_PER_DOUBLING, Math.min(PIXELS_PER_DOUBLING, pixels * gain));
 }
 
-function elementOf(engine: Engine, options: OrbitOptions): HTMLElement {
-  if (typeof engine?.pick !== 'function')
-    throw invalid('engine', 'the result of await createEngine()', engine);
-  const element = options.element ?? engine.canvas;
-  if (typeof element === 'object' && element && 'setPointerCapture' in element) return element;
-  if (options.element !== undefined) throw invalid('element', 'an HTML element', options.element);
-  const message = 'orbit needs a canvas on a page. Pass one to createEngine, or give orbit an element.';
-  throw new PointloomError('INVALID_ARGUMENT', message);
-}
-
 /**
  * Lets mouse and touch move the camera. Drag or one finger orbits; right, middle or Shift drag, or two
  * fingers, pan; the wheel or a pinch zooms to the cursor; a double click centres on a point.
@@ -62,7 +46,8 @@ export function orbit(engine: Engine, options: OrbitOptions = {}): Controls {
   checkObject('The options of orbit', options, ['element', 'rotateSpeed', 'zoomSpeed']);
   const rotateSpeed = checkNumber('rotateSpeed', options.rotateSpeed ?? 1, { min: 0, max: 100 });
   const zoomSpeed = checkNumber('zoomSpeed', options.zoomSpeed ?? 1, { min: 0, max: 100 });
-  const element = elementOf(engine, options);
+  const input = new Input('orbit', engine, options.element);
+  const { element } = input;
   const rig = new Rig(engine);
   const pointers = new Map<number, Pixel>();
   let dragging = false;
@@ -79,8 +64,7 @@ export function orbit(engine: Engine, options: OrbitOptions = {}): Controls {
     if (event.button > 2 || pointers.size === 2) return;
     if (pointers.size === 0) dragging = false;
     pointers.set(event.pointerId, pixelOf(event));
-    // Only real pointers can be captured, and not those of events that a script forwards.
-    if (event.isTrusted) element.setPointerCapture(event.pointerId);
+    input.capture(event);
   }
 
   function move(event: PointerEvent): void {
@@ -108,33 +92,14 @@ export function orbit(engine: Engine, options: OrbitOptions = {}): Controls {
     if (doublings !== 0) rig.slide(pixelOf(event), pixelOf(event), 2 ** doublings);
   }
 
-  const listening = new AbortController();
-  function on<Name extends keyof HTMLElementEventMap>(
-    name: Name,
-    listener: (event: HTMLElementEventMap[Name]) => unknown,
-  ): void {
-    const guarded = (event: HTMLElementEventMap[Name]) => (engine.disposed ? dispose() : listener(event));
-    element.addEventListener(name, guarded, { signal: listening.signal, passive: false });
-  }
-
-  const { touchAction } = element.style;
-  function dispose(): void {
-    if (listening.signal.aborted) return;
-    listening.abort();
-    rig.dispose();
-    element.style.touchAction = touchAction;
-  }
-
-  element.style.touchAction = 'none';
-  on('pointerdown', press);
-  on('pointermove', move);
-  for (const name of ['pointerup', 'pointercancel', 'lostpointercapture'] as const) {
-    on(name, ({ pointerId }) => pointers.delete(pointerId));
-  }
-  on('wheel', scroll);
-  on('dblclick', (event) => rig.centre(pixelOf(event)));
-  on('contextmenu', (event) => event.preventDefault());
+  input.onEnd(() => rig.dispose());
+  input.on('pointerdown', press);
+  input.on('pointermove', move);
+  input.onRelease(({ pointerId }) => pointers.delete(pointerId));
+  input.on('wheel', scroll);
+  input.on('dblclick', (event) => rig.centre(pixelOf(event)));
+  input.on('contextmenu', (event) => event.preventDefault());
   // The middle button would start the browser's own scrolling.
-  on('mousedown', (event) => event.button === 1 && event.preventDefault());
-  return { dispose };
+  input.on('mousedown', (event) => event.button === 1 && event.preventDefault());
+  return { dispose: input.dispose };
 }

@@ -55,6 +55,20 @@ export function rotate(pose: Pose, yaw: number, pitch: number): Pose {
   return { ...pose, position: along(pose.target, turned, 1) };
 }
 
+/** The same turn about the eye. */
+export function look(pose: Pose, yaw: number, pitch: number): Pose {
+  const arm = minus(pose.target, rotate(pose, yaw, -pitch).position);
+  return { ...pose, target: along(pose.position, arm, 1) };
+}
+
+/** Moves the eye and the target to the right, along `up`, and ahead. */
+export function travel(pose: Pose, [sideways, upwards, ahead]: Vec3): Pose {
+  const { forward, right } = axesOf(pose);
+  const moved = (point: Vec3) =>
+    along(along(along(point, right, sideways), unit(pose.up), upwards), forward, ahead);
+  return { ...pose, position: moved(pose.position), target: moved(pose.target) };
+}
+
 export interface Slide {
   /** The depth of the point that is held. */
   depth: number;

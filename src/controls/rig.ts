@@ -1,6 +1,16 @@
 import { mapVec3, type Vec3 } from '../core/bounds.js';
 import type { Engine } from '../index.js';
-import { centreOn, depthOf, rotate, slide, type Pose, type ScreenOffset, type Slide } from './pose.js';
+import {
+  centreOn,
+  depthOf,
+  look,
+  rotate,
+  slide,
+  travel,
+  type Pose,
+  type ScreenOffset,
+  type Slide,
+} from './pose.js';
 
 /** CSS pixels from the top left of the picture. */
 export type Pixel = readonly [x: number, y: number];
@@ -22,6 +32,20 @@ export class Rig {
 
   rotate(yawRadians: number, pitchRadians: number): void {
     this.write(rotate(this.read(), yawRadians, pitchRadians));
+  }
+
+  get targetDistance(): number {
+    const pose = this.read();
+    return depthOf(pose, pose.target);
+  }
+
+  /** Turns to the left and upwards. */
+  look(yawRadians: number, pitchRadians: number): void {
+    this.write(look(this.read(), yawRadians, pitchRadians));
+  }
+
+  travel(step: Vec3): void {
+    this.write(travel(this.read(), step));
   }
 
   /** Carries the point under `from` to `to`, and multiplies the height of the view by `scale`. */

@@ -1,6 +1,7 @@
-import { type Bounds, centreOf, mapVec3, type Vec3 } from '../../core/bounds.js';
+import { type Bounds, centreOf, mapVec3 } from '../../core/bounds.js';
 import { PointloomError } from '../../core/errors.js';
-import type { Cloud, Engine } from '../../index.js';
+import { alongFrame, FLAT_GROUND, localFrame, type LocalFrame } from '../../core/geodesy.js';
+import type { Camera, Cloud, Engine } from '../../index.js';
 import { generateTown } from '../../scenes/town.js';
 import { type Job, type JobContext, loadInputs, withEngine } from './job.js';
 
@@ -26,13 +27,17 @@ const NEAR = 0.4;
 const ELEVATION_RADIANS = (35 * Math.PI) / 180;
 
 /** One turn around the data as `phase` goes from 0 to 1, closest halfway. */
-function viewAlongPath(bounds: Bounds, unitScale: Vec3, phase: number) {
+function viewAlongPath(bounds: Bounds, { unitScale }: Camera, ground: LocalFrame, phase: number) {
   const target = centreOf(bounds);
   const diagonal = Math.hypot(...mapVec3((axis) => (bounds.max[axis] - bounds.min[axis]) * unitScale[axis]));
   const angle = 2 * Math.PI * phase;
   const distance = (diagonal / 2 || 1) * (NEAR + ((FAR - NEAR) * (1 + Math.cos(angle))) / 2);
   const level = Math.cos(ELEVATION_RADIANS);
-  const away = [Math.sin(angle) * level, -Math.cos(angle) * level, Math.sin(ELEVATION_RADIANS)];
+  const away = alongFrame(ground, [
+    Math.sin(angle) * level,
+    -Math.cos(angle) * level,
+    Math.sin(ELEVATION_RADIANS),
+  ]);
   return { target, position: mapVec3((axis) => target[axis] + (away[axis] * distance) / unitScale[axis]) };
 }
 
@@ -59,11 +64,12 @@ export function flight(job: FlightJob, context: JobContext): Promise<Flight> {
     if (!bounds)
       throw new PointloomError('INVALID_ARGUMENT', 'The input has no points, so there is nothing to time.');
 
+    const ground = engine.camera.get().up[2] === 1 ? FLAT_GROUND : localFrame(centreOf(bounds));
     const frames: Flight['frames'] = [];
     for (let frame = -WARM_UP_FRAMES; frame < job.frames; frame++) {
       // Half steps in the warm-up, so that no frame repeats the view before it and comes for free.
       const phase = frame < 0 ? frame / (2 * job.frames) : frame / job.frames;
-      engine.camera.set(viewAlongPath(bounds, engine.camera.unitScale, phase));
+      engine.camera.set(viewAlongPath(bounds, engine.camera, ground, phase));
       const startMs = performance.now();
       await engine.render({ exact });
       const timeMs = performance.now() - startMs;
