@@ -11,6 +11,7 @@ const sharedEntries = {
   io: 'src/io/index.ts',
   live: 'src/live/index.ts',
   controls: 'src/controls/index.ts',
+  tools: 'src/tools/index.ts',
 };
 
 /** Built for browsers alone, as `dist/NAME.js`. */

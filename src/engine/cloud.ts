@@ -38,6 +38,8 @@ export abstract class BaseCloud implements Cloud {
   info: DatasetInfo | null = null;
 
   readonly shelf: Shelf;
+  /** An overlay is drawn, but is not listed, framed, counted or picked. */
+  readonly isOverlay: boolean = false;
   /** For longitude and latitude, the metres in a unit on each axis. */
   unitScale: Vec3 | null = null;
   /** For Earth-centred points, which way is up. */
@@ -48,7 +50,7 @@ export abstract class BaseCloud implements Cloud {
   protected readonly events = new Emitter<CloudEvents>(['load', 'warning', 'error', 'dispose']);
   /** Every point that came, and those of them that are not finite. */
   protected readonly counts = { offered: 0, rejected: 0 };
-  protected disposed = false;
+  disposed = false;
 
   readonly #options: CloudOptions;
   #importanceReported = false;

@@ -4,6 +4,7 @@ import { PointloomError, toPointloomError } from '../core/errors.js';
 import { Emitter } from '../core/events.js';
 import type { Source } from '../io/dataset.js';
 import { ViewCamera } from '../view/camera.js';
+import type { Style } from '../view/style.js';
 import type { Engine, EngineEvents, PickedPoint, PickOptions, Pixels, Warning } from './api.js';
 import type { Cloud, LoadOptions, Stream, StreamOptions } from './cloud-api.js';
 import type { Loss } from './connection.js';
@@ -13,6 +14,7 @@ import type { EncodeOptions, HostView } from './host-api.js';
 import { Hosting } from './host.js';
 import { Loop } from './loop.js';
 import { emptyMetrics, type Metrics } from './metrics.js';
+import { Overlay } from './overlay.js';
 import { pick } from './pick.js';
 import { policyOf, type Policy } from './policy.js';
 import { Recovery, type Supply } from './recovery.js';
@@ -53,6 +55,7 @@ export class PointEngine implements Engine {
       view: () => ({
         ...surface.size,
         projection: this.camera.projection(surface.size),
+        pixelRatio: surface.pixelRatio,
         isPlaced: this.camera.isPlaced,
       }),
       changed: () => this.#announceChange(),
@@ -64,7 +67,12 @@ export class PointEngine implements Engine {
     const changed = () => scene.changed();
     const surface: Surface = new Surface(supply.options.canvas, renderer.limits, changed);
     surface.wantedRatio = settings.pixelRatio;
-    this.camera = new ViewCamera({ size: () => surface.size, bounds: () => scene.bounds, changed });
+    this.camera = new ViewCamera({
+      size: () => surface.size,
+      bounds: () => scene.bounds,
+      drawnBounds: () => scene.drawnBounds,
+      changed,
+    });
     const recovery = new Recovery(supply, {
       lost: (loss) => this.#lost(loss),
       check: ({ limits }) => surface.check(surface.size, surface.wantedRatio, limits),
@@ -117,7 +125,7 @@ export class PointEngine implements Engine {
   }
 
   get clouds(): readonly Cloud[] {
-    return [...this.#stage.scene.clouds];
+    return this.#stage.scene.data;
   }
 
   load(source: Source | Source[], options: LoadOptions = {}): Cloud {
@@ -128,6 +136,12 @@ export class PointEngine implements Engine {
   createStream(options: StreamOptions): Stream {
     this.#checkAlive();
     return new StreamCloud(this.#stage.scene, options);
+  }
+
+  /** For `pointloom/tools`. */
+  createOverlay(style: Style): Overlay {
+    this.#checkAlive();
+    return new Overlay(this.#stage.scene, style);
   }
 
   configure(change: Settings): void {

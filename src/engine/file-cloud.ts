@@ -40,6 +40,7 @@ export class FileCloud extends BaseCloud {
   readonly #aborter = new AbortController();
   readonly #options: Vessel['options'];
   #filler: Filler | null = null;
+  #dataset: Dataset | null = null;
   #warningsSent = 0;
 
   constructor(scene: Scene, source: Source | Source[], options: LoadOptions) {
@@ -69,6 +70,11 @@ export class FileCloud extends BaseCloud {
     this.loaded = this.#load(owned, openOptions);
     // A failure is also an event, so nobody has to await this.
     this.loaded.catch(() => {});
+  }
+
+  /** The data set of a cloud that pages, while it is open. It has the points that are not resident. */
+  get dataset(): Dataset | null {
+    return this.#aborter.signal.aborted ? null : this.#dataset;
   }
 
   override get bounds(): Bounds | null {
@@ -131,6 +137,7 @@ export class FileCloud extends BaseCloud {
       this.info = dataset.info;
       this.#announce('header');
       this.#filler = await fillerFor(this.#vesselFor(dataset));
+      if (this.#filler.follow) this.#dataset = dataset;
       this.restyle();
       await this.#filler.fill();
       this.status = 'ready';

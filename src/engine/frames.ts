@@ -220,7 +220,7 @@ export class Frames {
       frame,
       pixelRatio,
       nowMs: scene.host.clock(),
-      transforms: new Map(scene.clouds.map((cloud) => [cloud, cloud.transform])),
+      transforms: new Map(scene.data.map((cloud) => [cloud, cloud.transform])),
     };
     this.#version = scene.version;
     return frame;

@@ -24,7 +24,7 @@ export interface SceneHost {
   memoryBytes(kind: BudgetKind): number;
   pointBudget(): number;
   /** In CSS pixels. `isPlaced` is false while the camera follows the data. */
-  view(): Size & { projection: Projection; isPlaced: boolean };
+  view(): Size & { projection: Projection; pixelRatio: number; isPlaced: boolean };
   changed(): void;
   setUnitScale(unitScale: Vec3): void;
   setGround(ground: LocalFrame): void;
@@ -57,6 +57,13 @@ function padded(rows: Matrix, { padding }: Footprint): Matrix {
   return multiply(identity().fill(padding / 2, 12, 14), rows);
 }
 
+function boundsOfVisible(clouds: readonly BaseCloud[]): Bounds | null {
+  return clouds.reduce<Bounds | null>(
+    (all, cloud) => (cloud.visible ? unionBounds(all, cloud.extent) : all),
+    null,
+  );
+}
+
 /** The clouds of an engine, and their store. */
 export class Scene {
   readonly store = new Store();
@@ -72,8 +79,17 @@ export class Scene {
     this.host = host;
   }
 
+  /** The clouds that are not overlays. */
+  get data(): BaseCloud[] {
+    return this.clouds.filter(({ isOverlay }) => !isOverlay);
+  }
+
+  get unitScale(): Vec3 | null {
+    return this.#unitScale;
+  }
+
   get pointCount(): number {
-    return this.clouds.reduce((sum, { shelf }) => sum + shelf.pointCount, 0);
+    return this.data.reduce((sum, { shelf }) => sum + shelf.pointCount, 0);
   }
 
   get bytes(): number {
@@ -95,10 +111,12 @@ export class Scene {
 
   /** The box around the visible clouds. */
   get bounds(): Bounds | null {
-    return this.clouds.reduce<Bounds | null>(
-      (all, cloud) => (cloud.visible ? unionBounds(all, cloud.extent) : all),
-      null,
-    );
+    return boundsOfVisible(this.data);
+  }
+
+  /** The same with the overlays. */
+  get drawnBounds(): Bounds | null {
+    return boundsOfVisible(this.clouds);
   }
 
   /** What the other clouds leave of a memory budget, but no less than an equal share. */
@@ -108,7 +126,7 @@ export class Scene {
       (sum, other) => (other === cloud ? sum : sum + bytesOnShelf(other.shelf)),
       0,
     );
-    return Math.max(budget - others, budget / this.clouds.length);
+    return Math.max(budget - others, budget / this.data.length);
   }
 
   /** The same for the point budget, among the clouds that page. */
@@ -161,7 +179,7 @@ export class Scene {
     this.version++;
     this.host.changed();
     // A transform is taken to bring degrees, or the Earth's axes, into the world's own.
-    const untransformed = this.clouds.filter(({ transform }) => !transform);
+    const untransformed = this.data.filter(({ transform }) => !transform);
     const unitScale = untransformed.find((cloud) => cloud.unitScale)?.unitScale ?? null;
     const ground = untransformed.find((cloud) => cloud.ground)?.ground ?? null;
     const [oldScale, oldGround] = [this.#unitScale, this.#ground];

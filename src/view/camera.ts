@@ -40,6 +40,8 @@ export interface CameraStage {
   size(): { width: number; height: number };
   /** The box around all visible clouds. */
   bounds(): Bounds | null;
+  /** The same with lines and markers, which an orthographic view must not cut off. @defaultValue `bounds` */
+  drawnBounds?(): Bounds | null;
   changed(): void;
 }
 
@@ -168,7 +170,7 @@ export class ViewCamera implements Camera {
       ...lensOfPose(this.get(), this.#aspect(), this.unitScale),
       ...this.#planes,
     };
-    const scene = lens.perspective ? null : this.#stage.bounds();
+    const scene = lens.perspective ? null : (this.#stage.drawnBounds?.() ?? this.#stage.bounds());
     return projectionOf(lens, width || 1, height || 1, scene, this.#hostLens ? [1, 1, 1] : this.unitScale);
   }
 

@@ -1,0 +1,58 @@
+// Points that are made anew for each view, and drawn among the clouds without being one of them.
+
+import type { Size } from '../backends/backend.js';
+import type { Bounds } from '../core/bounds.js';
+import { pack } from '../store/pack.js';
+import { FifoRing } from '../store/ring.js';
+import type { Projection } from '../view/projection.js';
+import type { Style } from '../view/style.js';
+import { BaseCloud } from './cloud.js';
+import type { Scene } from './scene.js';
+
+/** In CSS pixels. */
+export type OverlayView = Size & { projection: Projection; pixelRatio: number };
+
+/** What an overlay shows. */
+export interface Figure {
+  bounds: Bounds | null;
+  /** World positions. Each array is stored as finely as its own extent allows. */
+  pointsFor(view: OverlayView): Float64Array[];
+}
+
+export class Overlay extends BaseCloud {
+  override readonly isOverlay = true;
+  readonly pending = null;
+  protected readonly queuedPoints = 0;
+  readonly #pack = (positions: Float64Array) => pack({ positions }, this.packOptions());
+  readonly #ring = new FifoRing(this.shelf, Infinity, (chunk) => pack(chunk, this.packOptions()));
+  #figure: Figure | null = null;
+  #shownView = '';
+
+  constructor(scene: Scene, style: Style) {
+    super(scene, { style, importance: null });
+  }
+
+  override get extent(): Bounds | null {
+    return this.#figure?.bounds ?? null;
+  }
+
+  show(figure: Figure): void {
+    this.checkAlive();
+    this.#figure = figure;
+    this.#shownView = '';
+    this.scene.changed();
+  }
+
+  override follow(): void {
+    const view = this.scene.host.view();
+    const key = JSON.stringify(view);
+    if (!this.#figure || key === this.#shownView) return;
+    this.#shownView = key;
+    this.unitScale = this.scene.unitScale;
+    this.#ring.clear();
+    this.#ring.add(this.#figure.pointsFor(view).flatMap(this.#pack));
+    this.scene.version++;
+  }
+
+  fitMemory(): void {}
+}

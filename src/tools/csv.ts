@@ -1,0 +1,28 @@
+import { checkObject, invalid } from '../core/check.js';
+import type { Profile } from './profile.js';
+
+/** Quoted as in RFC 4180. An apostrophe keeps a spreadsheet from running what looks like a formula. */
+function textCell(text: string): string {
+  const inert = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/.test(text) ? `'${text}` : text;
+  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
+}
+
+const rounded = (value: number, decimals: number) => Number(value.toFixed(decimals));
+
+/** A header, then a row for each point: station, offset, height, x, y, z, any colour, and the attributes. */
+export function profileToCsv(profile: Profile): string {
+  const { station, offset, height, positions, colors, attributes } = checkObject('The profile', profile);
+  if (!station || !positions) throw invalid('The profile', 'what profile() resolves to', profile);
+  const header = ['station', 'offset', 'height', 'x', 'y', 'z', ...(colors ? ['red', 'green', 'blue'] : [])];
+  const columns = Object.values(attributes);
+  const rows = Array.from(station, (_, i) =>
+    [
+      ...[station[i], offset[i], height[i]].map((length) => rounded(length, 6)),
+      // Nine decimals of a degree are a tenth of a millimetre.
+      ...positions.subarray(3 * i, 3 * i + 3).map((value) => rounded(value, Math.abs(value) > 360 ? 6 : 9)),
+      ...(colors?.subarray(3 * i, 3 * i + 3) ?? []),
+      ...columns.map((column) => (Number.isFinite(column[i]) ? column[i] : '')),
+    ].join(),
+  );
+  return [[...header, ...Object.keys(attributes).map(textCell)].join(), ...rows, ''].join('\r\n');
+}

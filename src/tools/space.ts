@@ -1,0 +1,83 @@
+// From world coordinates to lengths east, north and up.
+
+import { centreOf, mapVec3, type Vec3 } from '../core/bounds.js';
+import { checkObject, invalid } from '../core/check.js';
+import { FLAT_GROUND, isEarthCentred, isNearSurface, localFrame, metresPerUnit } from '../core/geodesy.js';
+import type { Cloud } from '../engine/cloud-api.js';
+import type { DatasetInfo } from '../io/dataset.js';
+import { dot, subtract } from '../view/matrix.js';
+import { unitsOf, type Unit } from './units.js';
+
+const MEAN_RADIUS_METRES = 6_371_000;
+
+/** What says how world coordinates are to be read. */
+export type Reference = Cloud | Pick<DatasetInfo, 'crs' | 'geographic'>;
+
+/** The product of each with a step in the world is the length that the step goes that way. */
+export type Axes = Record<'east' | 'north' | 'up', Vec3>;
+
+export interface Space {
+  unit: Unit;
+  isEarthCentred: boolean;
+  axesAt(place: Vec3): Axes;
+  heightOf(point: Vec3): number;
+}
+
+function flatSpace(unit: Unit, heightScale: number): Space {
+  return {
+    unit,
+    isEarthCentred: false,
+    axesAt: () => ({ ...FLAT_GROUND, up: [0, 0, heightScale] }),
+    heightOf: (point) => point[2] * heightScale,
+  };
+}
+
+function geographicSpace(heightScale: number): Space {
+  return {
+    ...flatSpace('metre', heightScale),
+    axesAt([, latitude, z]) {
+      const [east, north] = metresPerUnit(latitude);
+      const raised = 1 + (z * heightScale) / MEAN_RADIUS_METRES;
+      return { east: [east * raised, 0, 0], north: [0, north * raised, 0], up: [0, 0, heightScale] };
+    },
+  };
+}
+
+const EARTH_CENTRED: Space = {
+  unit: 'metre',
+  isEarthCentred: true,
+  axesAt: localFrame,
+  heightOf(point) {
+    const { up, lift } = localFrame(point);
+    return dot(point, up) + lift;
+  },
+};
+
+function keepsLengths(m: ArrayLike<number>): boolean {
+  const columns = [0, 4, 8].map((at) => mapVec3((axis) => m[at + axis]));
+  return columns.every((a) => columns.every((b) => Math.abs(dot(a, b) - Number(a === b)) < 1e-6));
+}
+
+/** `near` is any point of the data, in the world. */
+export function spaceOf(reference: Reference | null | undefined, near: Vec3 | undefined): Space {
+  const given = checkObject('The cloud or its info', reference ?? { crs: null, geographic: false });
+  if (!('info' in given || 'crs' in given)) throw invalid('The reference', 'a cloud or its info', reference);
+  const { crs = null, geographic = false } = ('info' in given ? given.info : given) ?? {};
+  const transform = 'transform' in given ? given.transform : null;
+  const { unit, heightScale } = unitsOf(crs, geographic || isEarthCentred(crs));
+  // As in the engine, a transform is taken to bring degrees, or the Earth's axes, into the world's own.
+  if (transform)
+    return !geographic && keepsLengths(transform) ? flatSpace(unit, heightScale) : flatSpace('unknown', 1);
+  if (geographic) return geographicSpace(heightScale);
+  return isEarthCentred(crs) && near && isNearSurface(near) ? EARTH_CENTRED : flatSpace(unit, heightScale);
+}
+
+/** How far east, north and up `to` is of `from`. */
+export function stepBetween({ east, north, up }: Axes, from: Vec3, to: Vec3): Vec3 {
+  const step = subtract(to, from);
+  return [dot(east, step), dot(north, step), dot(up, step)];
+}
+
+export function axesBetween(space: Space, from: Vec3, to: Vec3): Axes {
+  return space.axesAt(centreOf({ min: from, max: to }));
+}
