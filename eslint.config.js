@@ -27,6 +27,25 @@ function importRule(folder) {
   return { files: [`src/${folder}/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
 
+/** The viewer shows that the public API is enough. Only its sample town comes from elsewhere. */
+const viewerRule = {
+  files: ['src/viewer/**/*.ts'],
+  ignores: ['src/viewer/town.worker.ts'],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        patterns: [
+          {
+            regex: `^(?!\\.)|^(\\.\\./)+(?!(io|live|controls|tools|analysis)/index\\.js$)(${[...Object.keys(layers), ...outer, ...nodeOnly].join('|')})/`,
+            message: 'The viewer uses only the public entry points.',
+          },
+        ],
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   { ignores: ['test/.examples', 'dist', 'bench/results'] },
   js.configs.recommended,
@@ -40,4 +59,5 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-non-null-assertion': 'error' },
   },
   [...Object.keys(layers), ...outer].map(importRule),
+  viewerRule,
 );

@@ -43,6 +43,20 @@ export function checkbox(name: string, checked: boolean, onChange: (on: boolean)
   return box;
 }
 
+/** `key` presses it from anywhere on the page. */
+export function button(name: string, onclick: () => void, key?: string): HTMLButtonElement {
+  const made = element('button', { type: 'button', name, onclick }, name);
+  if (key) made.setAttribute('aria-keyshortcuts', key);
+  if (key) made.title = `${name} (${key})`;
+  return made;
+}
+
+export function swatch(color: string): HTMLElement {
+  const made = element('span', { className: 'swatch' });
+  made.style.backgroundColor = color;
+  return made;
+}
+
 export function closeButton(label: string, onclick: () => void): HTMLButtonElement {
   return element('button', { type: 'button', className: 'close', ariaLabel: label, onclick }, '×');
 }

@@ -1,11 +1,15 @@
 // The ways in which files reach the viewer.
 
 import { dropZone } from '../controls/index.js';
-import { isManifest, isVpc, pathOfFile } from '../io/catalogue/names.js';
 import { byId } from './dom.js';
 import { nameOfUrl } from './format.js';
 import { clearMessages, showError, showMessage } from './messages.js';
 import type { Input, Scene } from './scene.js';
+
+/** A file that lists the others of its data set. */
+const INDEX_NAME = /^((ept|metadata|tileset)\.json|cloud\.js|.*\.vpc)$/i;
+
+const pathOfFile = (file: File) => file.webkitRelativePath || file.name;
 
 /** A URL, or a folder. */
 type Served = string | { name: string; urls: string[]; warnings: string[] };
@@ -27,7 +31,7 @@ export async function initialInputs(query: URLSearchParams): Promise<Input[]> {
 /** One for each file and each folder, unless a file at the top lists the others. */
 function inputsOfFiles(files: File[]): Input[] {
   const isLoose = (file: File) => !pathOfFile(file).includes('/');
-  const index = files.find((file) => isLoose(file) && (isManifest(file.name) || isVpc(file.name)));
+  const index = files.find((file) => isLoose(file) && INDEX_NAME.test(file.name));
   if (index) return [{ name: index.name, source: files }];
   const topOf = (file: File) => pathOfFile(file).split('/')[0];
   const nested = files.filter((file) => !isLoose(file));

@@ -1,19 +1,33 @@
-import { orbit } from '../controls/index.js';
 import { createEngine, type Backend } from '../index.js';
+import { mountActions } from './actions.js';
 import { byId } from './dom.js';
 import { initialInputs, mountFileInputs } from './inputs.js';
+import { restoreLink } from './link.js';
 import { showError } from './messages.js';
+import { Overlay } from './overlay.js';
 import { mountCamera } from './panels/camera.js';
 import { mountClasses } from './panels/classes.js';
+import { mountClip } from './panels/clip.js';
 import { mountColour } from './panels/colour.js';
 import { mountLayers } from './panels/layers.js';
+import { mountLegend } from './panels/legend.js';
 import { mountMetrics } from './panels/metrics.js';
-import { mountPicked } from './panels/picked.js';
 import { mountPoints } from './panels/points.js';
 import { Scene } from './scene.js';
+import { inspectTool } from './tools/inspect.js';
+import { mountToolbox } from './tools/toolbox.js';
 import { showTown } from './town.js';
 
-const PANELS = [mountLayers, mountColour, mountPoints, mountCamera, mountClasses, mountMetrics, mountPicked];
+const PANELS = [
+  mountLayers,
+  mountColour,
+  mountPoints,
+  mountCamera,
+  mountClasses,
+  mountMetrics,
+  mountClip,
+  mountLegend,
+];
 
 async function main(): Promise<void> {
   const query = new URLSearchParams(location.search);
@@ -21,17 +35,21 @@ async function main(): Promise<void> {
   // The engine checks the name, and lists the right ones in its error.
   const engine = await createEngine({ canvas, backend: (query.get('backend') || 'auto') as Backend });
   const scene = new Scene(engine);
-  for (const mount of PANELS) mount(scene, canvas);
+  for (const mount of PANELS) mount(scene);
   mountFileInputs(scene);
-  orbit(engine);
+  const overlay = new Overlay(engine);
+  mountToolbox(scene, canvas, overlay, [inspectTool(engine.camera)]);
+  mountActions(scene, canvas, overlay);
   engine.start();
   for (const name of ['pointerdown', 'wheel']) {
     canvas.addEventListener(name, () => (byId('hint').hidden = true), { once: true, passive: true });
   }
 
   const inputs = await initialInputs(query);
-  if (inputs.length > 0) scene.open(inputs, 'add', query.get('columns')?.split(','));
-  else if (scene.layers.length === 0) await showTown(scene);
+  scene.open(inputs, 'add', query.get('columns')?.split(','));
+  restoreLink(scene);
+  addEventListener('hashchange', () => restoreLink(scene));
+  if (inputs.length + scene.layers.length + scene.awaited.length === 0) await showTown(scene);
 }
 
 main().catch(showError);

@@ -1,7 +1,9 @@
 import { byId, closeButton, element } from './dom.js';
 
-/** Shows a message until it is dismissed. One that is already on show is not repeated. */
-export function showMessage(kind: 'warning' | 'error', text: string): void {
+const NOTICE_MS = 5000;
+
+/** Shows a message until it is dismissed, or a notice for a moment. One that is already on show is not repeated. */
+export function showMessage(kind: 'notice' | 'warning' | 'error', text: string): void {
   const list = byId('messages');
   if ([...list.querySelectorAll('span')].some((shown) => shown.textContent === text)) return;
   const card = element('div', { className: `card ${kind}`, role: kind === 'error' ? 'alert' : 'status' });
@@ -10,6 +12,7 @@ export function showMessage(kind: 'warning' | 'error', text: string): void {
     closeButton('Dismiss', () => card.remove()),
   );
   list.append(card);
+  if (kind === 'notice') setTimeout(() => card.remove(), NOTICE_MS);
 }
 
 export function showError(error: unknown): void {

@@ -1,4 +1,4 @@
-import type { Cloud, Engine, Style } from '../index.js';
+import type { Cloud, Engine, Style, Vec3 } from '../index.js';
 import type { Source } from '../io/index.js';
 import { throttled } from './dom.js';
 import { showError, showMessage } from './messages.js';
@@ -6,6 +6,13 @@ import { showError, showMessage } from './messages.js';
 export interface Layer {
   name: string;
   cloud: Cloud;
+  /** Chosen or dropped, so that no link can open it. */
+  isLocal?: boolean;
+}
+
+export interface Note {
+  position: Vec3;
+  text: string;
 }
 
 /** What becomes one layer. */
@@ -18,6 +25,11 @@ export interface Input {
 export class Scene {
   layers: readonly Layer[] = [];
   style: Style = { colorBy: 'auto', ramp: 'viridis', pointSize: 2, sizeMode: 'adaptive', shape: 'square' };
+  edl = true;
+  notes: readonly Note[] = [];
+  /** The files that a link's view is of. Opening one keeps the view. */
+  awaited: readonly string[] = [];
+  private readonly resetListeners: (() => void)[] = [];
   private readonly listeners: (() => void)[] = [];
   private readonly reported = new WeakSet<Error>();
   private readonly changedSoon = throttled(100, () => this.changed());
@@ -25,6 +37,12 @@ export class Scene {
   constructor(readonly engine: Engine) {
     engine.on('warning', ({ message, cloud }) => {
       showMessage('warning', this.about(this.layerOf(cloud)?.name, message));
+    });
+    // A tree's points come and go with the view, long after it has loaded.
+    let heldPoints = 0;
+    engine.on('frame', ({ totalPoints }) => {
+      if (totalPoints !== heldPoints) this.changedSoon();
+      heldPoints = totalPoints;
     });
     // A failed load also reaches the engine, but only the cloud's own listener knows the file's name.
     engine.on('error', (error) => setTimeout(() => this.reported.has(error) || showError(error)));
@@ -43,13 +61,22 @@ export class Scene {
     listener();
   }
 
+  /** Other clouds have replaced those shown, and whatever was placed among them should go. */
+  onReset(listener: () => void): void {
+    this.resetListeners.push(listener);
+  }
+
   changed(): void {
     for (const listener of this.listeners) listener();
   }
 
   /** Loads each input as a cloud. What it replaces stays until one of them proves readable. */
   open(inputs: readonly Input[], mode: 'replace' | 'add', columns?: string[]): void {
-    let outgoing = mode === 'replace' ? this.layers : null;
+    const isAwaited = inputs.some(({ name }) => this.awaited.includes(name));
+    this.awaited = this.awaited.filter(
+      (awaited) => isAwaited && !inputs.some(({ name }) => name === awaited),
+    );
+    let outgoing = mode === 'replace' && !isAwaited ? this.layers : null;
     for (const { name, source } of inputs) {
       try {
         const cloud = this.engine.load(source, { style: this.style, columns });
@@ -70,7 +97,7 @@ export class Scene {
           const layer = this.layerOf(cloud);
           if (layer && cloud.stats.totalPoints === 0) this.remove(layer);
         });
-        this.add({ name, cloud });
+        this.add({ name, cloud, isLocal: [source].flat()[0] instanceof File });
       } catch (error) {
         showError(error);
       }
@@ -96,9 +123,22 @@ export class Scene {
     this.changed();
   }
 
+  setEdl(edl: boolean): void {
+    this.edl = edl;
+    this.engine.configure({ edl });
+    this.changed();
+  }
+
+  setNotes(notes: readonly Note[]): void {
+    this.notes = notes;
+    this.changed();
+  }
+
   private startAfresh(outgoing: readonly Layer[]): void {
     for (const layer of outgoing) if (this.layers.includes(layer)) this.remove(layer);
-    this.setStyle({ colorBy: 'auto', classes: {} });
+    for (const listener of this.resetListeners) listener();
+    this.notes = [];
+    this.setStyle({ colorBy: 'auto', classes: {}, clip: [] });
     this.engine.camera.fit();
   }
 

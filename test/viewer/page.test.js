@@ -53,7 +53,7 @@ test('with no input it draws the town', async () => {
 test('the inputs of the command open with one colour scale', async () => {
   await page.goto(`${viewer.url}?backend=cpu`);
   await shown('#layers').toMatch(/low\.las[^]*10,000 points[^]*high\.las[^]*10,000 points/);
-  const ends = async () => (await textOf('#legend')).trim().split(/\s+/).map(Number);
+  const ends = async () => (await textOf('.ends')).trim().split(/\s+/).map(Number);
   await soon(ends).toEqual([expect.closeTo(300, -0.5), expect.closeTo(340, -0.5)]);
 });
 
@@ -62,13 +62,14 @@ test.each([
   ['cpu', /Backend\s+CPU/],
 ])('on %s, a click shows the point, and a hidden class leaves the picture', async (backend, metrics) => {
   await openLow(backend);
+  await page.click('details:has(#metrics) summary');
   await shown('#metrics').toMatch(metrics);
   await page.click('[name=Top]');
   await drawn().toBeGreaterThan(0.8);
   await shown('#metrics').toContain('Settled');
   await page.click('canvas');
-  await shown('#picked').toMatch(/X\s+6120(49|50)\.000\s+Y\s+54120(49|50)\.000\s+Z\s+300\.000/);
-  const [, x, y, intensity] = /X\s+(\d+)[^]*Y\s+(\d+)[^]*Intensity\s+(\d+)/.exec(await textOf('#picked'));
+  await shown('#result').toMatch(/X\s+6120(49|50)\.000\s+Y\s+54120(49|50)\.000\s+Z\s+300\.000/);
+  const [, x, y, intensity] = /X\s+(\d+)[^]*Y\s+(\d+)[^]*Intensity\s+(\d+)/.exec(await textOf('#result'));
   expect(Number(intensity)).toBe(x - 612000 + 100 * (y - 5412000));
   await page.keyboard.press('Escape');
   await page.click('[name=class-6]');
@@ -84,7 +85,7 @@ test('the style controls change the picture and the legend', async () => {
   await drawn().toBeLessThan(0.5);
   await page.select('[name=colorBy]', 'intensity');
   // Intensity counts from 0 to 9999, and the scale runs from its 2nd to its 98th percentile.
-  await soon(async () => Number((await textOf('#legend')).trim().split(/\s+/)[1])).toBeCloseTo(9800, -2.5);
+  await soon(async () => Number((await textOf('.ends')).trim().split(/\s+/)[1])).toBeCloseTo(9800, -2.5);
   await page.select('[name=ramp]', 'grey');
   expect(await page.$eval('.ramp', (bar) => bar.style.background)).toContain('rgb(255, 255, 255)');
 });

@@ -1,7 +1,7 @@
-import { alongFrame, frameAround } from '../../core/geodesy.js';
 import type { Camera, Vec3 } from '../../index.js';
-import { byId, element, field, select } from '../dom.js';
+import { button, byId, element, field, select } from '../dom.js';
 import type { Scene } from '../scene.js';
+import { directionOf, offset, step } from '../space.js';
 
 const PROJECTIONS = { perspective: 'Perspective', orthographic: 'Orthographic' };
 
@@ -12,9 +12,7 @@ const VIEWS: Record<string, Vec3> = { Top: [0, -1e-3, 1], Front: [0, -1, 0], Sid
 function setProjection(camera: Camera, projection: keyof typeof PROJECTIONS): void {
   const { position, target, fov, orthoHeight } = camera.get();
   const heightPerDistance = 2 * Math.tan((fov * Math.PI) / 360);
-  const distance = Math.hypot(
-    ...position.map((value, axis) => (value - target[axis]) * camera.unitScale[axis]),
-  );
+  const distance = Math.hypot(...offset(camera, position, target));
   if (projection === 'orthographic') {
     camera.set({ orthoHeight: distance * heightPerDistance });
   } else if (orthoHeight !== null) {
@@ -25,26 +23,26 @@ function setProjection(camera: Camera, projection: keyof typeof PROJECTIONS): vo
 }
 
 function lookFrom(camera: Camera, direction: Vec3): void {
-  const away = alongFrame(frameAround(camera.get().up), direction);
-  const [x, y, z] = away.map((value, axis) => value / camera.unitScale[axis]);
-  camera.set({ position: [x, y, z], target: [0, 0, 0] });
+  camera.set({ position: step(camera, [0, 0, 0], directionOf(camera, direction), 1), target: [0, 0, 0] });
   camera.fit();
 }
 
-export function mountCamera({ engine: { camera } }: Scene): void {
-  const button = (name: string, onclick: () => void) =>
-    element('button', { type: 'button', name, onclick }, name);
-  const views = Object.entries(VIEWS).map(([name, from]) => button(name, () => lookFrom(camera, from)));
+export function mountCamera(scene: Scene): void {
+  const { camera } = scene.engine;
+  const views = Object.entries(VIEWS).map(([name, from], i) =>
+    button(name, () => lookFrom(camera, from), String(7 + i)),
+  );
+  const projection = select('projection', PROJECTIONS, (choice) => setProjection(camera, choice));
   byId('camera').append(
-    field(
-      'Projection',
-      select('projection', PROJECTIONS, (choice) => setProjection(camera, choice)),
-    ),
     element(
       'div',
       { className: 'row' },
-      button('Fit', () => camera.fit()),
+      button('Fit', () => camera.fit(), '0'),
       ...views,
     ),
+    field('Projection', projection),
+  );
+  scene.onChange(
+    () => (projection.value = camera.get().orthoHeight === null ? 'perspective' : 'orthographic'),
   );
 }

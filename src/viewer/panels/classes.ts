@@ -1,14 +1,18 @@
-import { byId, checkbox, element } from '../dom.js';
+import type { Cloud, Legend } from '../../index.js';
+import { byId, checkbox, element, swatch } from '../dom.js';
 import type { Scene } from '../scene.js';
+
+export function classesOf(clouds: readonly Cloud[]): Legend['classes'] {
+  const present = clouds.flatMap(({ legend }) => legend.classes);
+  return [...new Map(present.map((entry) => [entry.code, entry])).values()].sort((a, b) => a.code - b.code);
+}
 
 /** A switch for each class that the open clouds hold. */
 export function mountClasses(scene: Scene): void {
   const list = byId('classes');
   let listed = '';
   scene.onChange(() => {
-    const present = scene.clouds.flatMap(({ legend }) => legend.classes);
-    const classes = [...new Map(present.map((entry) => [entry.code, entry])).values()];
-    classes.sort((a, b) => a.code - b.code);
+    const classes = classesOf(scene.clouds);
     list.parentElement?.toggleAttribute('hidden', classes.length === 0);
 
     // Rebuilding the same rows would take the keyboard's focus away.
@@ -19,9 +23,14 @@ export function mountClasses(scene: Scene): void {
         const box = checkbox(`class-${code}`, true, (visible) => {
           scene.setStyle({ classes: { ...scene.style.classes, [code]: { visible } } });
         });
-        const swatch = element('span', { className: 'swatch' });
-        swatch.style.background = color;
-        return element('label', { className: 'row' }, box, swatch, name, element('small', {}, String(code)));
+        return element(
+          'label',
+          { className: 'row' },
+          box,
+          swatch(color),
+          name,
+          element('small', {}, String(code)),
+        );
       });
       list.replaceChildren(...rows);
     }

@@ -1,8 +1,7 @@
 import { byId, element, field, select, setOptions } from '../dom.js';
-import { formatNumber } from '../format.js';
 import type { Scene } from '../scene.js';
 
-const RAMPS = {
+export const RAMPS = {
   viridis: 'Viridis',
   inferno: 'Inferno',
   turbo: 'Turbo',
@@ -39,22 +38,16 @@ export function labelOf(attribute: string): string {
   return MODES.get(attribute) ?? attribute;
 }
 
-/** What the points are coloured by, with the ramp and its legend where one is in use. */
+/** What the points are coloured by, with the ramp where one is in use. */
 export function mountColour(scene: Scene): void {
   const mode = select<string>('colorBy', {}, (colorBy) => scene.setStyle({ colorBy }));
-  const ramp = field(
-    'Ramp',
-    select('ramp', RAMPS, (name) => scene.setStyle({ ramp: name })),
-  );
+  const ramps = select<string>('ramp', RAMPS, (name) => scene.setStyle({ ramp: name }));
+  const ramp = field('Ramp', ramps);
   const picker = element('input', { type: 'color', name: 'color', value: '#d8dbe2' });
   picker.oninput = () => scene.setStyle({ color: picker.value });
   scene.setStyle({ color: picker.value });
   const solid = field('Colour', picker);
-  const bar = element('div', { className: 'ramp' });
-  const low = element('span');
-  const high = element('span');
-  const legend = element('div', { id: 'legend' }, bar, element('div', { className: 'ends' }, low, high));
-  byId('colour').append(field('Colour by', mode), ramp, solid, legend);
+  byId('colour').append(field('Colour by', mode), ramp, solid);
 
   scene.onChange(() => {
     const { clouds, style } = scene;
@@ -68,12 +61,8 @@ export function mountColour(scene: Scene): void {
     );
     mode.value = colorBy;
     solid.hidden = colorBy !== 'solid';
-
-    const { range, colors = [] } = clouds.map((cloud) => cloud.legend).find((shown) => shown.range) ?? {};
-    ramp.hidden = legend.hidden = !range;
-    if (!range) return;
-    bar.style.background = `linear-gradient(to right, ${colors.join(', ')})`;
-    low.textContent = formatNumber(range[0], 2);
-    high.textContent = formatNumber(range[1], 2);
+    picker.value = style.color ?? picker.value;
+    ramps.value = String(style.ramp);
+    ramp.hidden = !clouds.some(({ legend }) => legend.range);
   });
 }

@@ -12,7 +12,13 @@ function summaryOf(cloud: Cloud): string {
   const { totalPoints } = cloud.stats;
   const points = `${formatCount(totalPoints)} ${totalPoints === 1 ? 'point' : 'points'}`;
   if (isLoading(cloud)) return totalPoints > 0 ? `Loading: ${points}` : 'Loading…';
-  return cloud.status === 'ready' ? points : `${points}, incomplete`;
+  if (cloud.status !== 'ready') return `${points}, incomplete`;
+  // A tree holds only what the view needs, and a tileset does not say how many points it has.
+  const inFile = cloud.info ? cloud.info.pointCount : totalPoints;
+  if (inFile === null) return `${points} loaded`;
+  return inFile > totalPoints
+    ? `${formatCount(totalPoints)} of ${formatCount(inFile)} points loaded`
+    : points;
 }
 
 function createRow(scene: Scene, layer: Layer) {

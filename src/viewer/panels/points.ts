@@ -10,7 +10,6 @@ const WORLD_LIMITS = { min: '0.001', max: '10000', step: 'any' };
 /** Size, shape and lighting. */
 export function mountPoints(scene: Scene): void {
   const size = element('input', { type: 'number', name: 'pointSize', required: true, ...PIXEL_LIMITS });
-  size.valueAsNumber = scene.style.pointSize ?? 2;
   size.oninput = () => {
     if (size.checkValidity()) scene.setStyle({ pointSize: size.valueAsNumber });
   };
@@ -22,20 +21,24 @@ export function mountPoints(scene: Scene): void {
     if ((sizeMode === 'world') !== (scene.style.sizeMode === 'world')) {
       [pointSize, sizeInOtherUnit] = [sizeInOtherUnit, pointSize];
     }
-    Object.assign(size, sizeMode === 'world' ? WORLD_LIMITS : PIXEL_LIMITS, { value: pointSize });
     scene.setStyle({ sizeMode, pointSize });
   });
 
+  const shapes = select('shape', SHAPES, (shape) => scene.setStyle({ shape }));
+  const edl = checkbox('edl', scene.edl, (on) => scene.setEdl(on));
   byId('points').append(
     field('Size mode', sizeModes),
     field('Size', size),
-    field(
-      'Shape',
-      select('shape', SHAPES, (shape) => scene.setStyle({ shape })),
-    ),
-    field(
-      'Eye-dome',
-      checkbox('edl', true, (edl) => scene.engine.configure({ edl })),
-    ),
+    field('Shape', shapes),
+    field('Eye-dome', edl),
   );
+
+  scene.onChange(() => {
+    const { pointSize = 2, sizeMode = 'pixels', shape = 'square' } = scene.style;
+    Object.assign(size, sizeMode === 'world' ? WORLD_LIMITS : PIXEL_LIMITS);
+    if (document.activeElement !== size) size.valueAsNumber = pointSize;
+    sizeModes.value = sizeMode;
+    shapes.value = shape;
+    edl.checked = scene.edl;
+  });
 }
