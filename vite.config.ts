@@ -12,6 +12,7 @@ const sharedEntries = {
   live: 'src/live/index.ts',
   controls: 'src/controls/index.ts',
   tools: 'src/tools/index.ts',
+  three: 'src/three/index.ts',
 };
 
 /** Built for browsers alone, as `dist/NAME.js`. */
@@ -119,6 +120,7 @@ export default defineConfig(({ mode }) => {
         formats: ['es'],
       },
       rolldownOptions: {
+        external: ['three'],
         output: { entryFileNames: '[name].js', chunkFileNames: `[name]-[hash]${suffix}.js` },
       },
     },

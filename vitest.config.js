@@ -25,7 +25,10 @@ const browser = {
   server: { fs: { allow: corpus ? [root, corpus] : [root] } },
   worker: { format: 'es' },
   // A dependency that is first met during the run would reload the page, so scan all the source first.
-  optimizeDeps: { entries: ['src/**/*.ts', '!src/{node,cli,convert}/**', '!**/*.d.ts', '!**/*node*.ts'] },
+  optimizeDeps: {
+    include: ['three', 'three/webgpu'],
+    entries: ['src/**/*.ts', '!src/{node,cli,convert}/**', '!**/*.d.ts', '!**/*node*.ts'],
+  },
   test: {
     ...timeouts,
     name: 'browser',

@@ -1,0 +1,2 @@
+export { createPointloomObject } from './object.js';
+export type { PointloomObject, PointloomObjectOptions, ScenePick } from './object.js';
