@@ -95,6 +95,26 @@ const draco: Plugin = {
   },
 };
 
+/** Shaders ship without comments and indents. Lines stay, for GLSL's directives and for compilers' messages. */
+const bareShaders: Plugin = {
+  name: 'pointloom:bare-shaders',
+  enforce: 'pre',
+  load(id) {
+    const path = /^(.*\.(?:wgsl|glsl))\?raw$/.exec(id)?.[1];
+    if (!path) return null;
+    return `export default ${JSON.stringify(readFileSync(path, 'utf8').replace(/ *\/\/.*|^ +/gm, ''))};`;
+  },
+};
+
+/** Few files compress better than many, so the engine is two: what workers and readers share with it, and the rest. */
+const chunkGroups = [
+  {
+    name: 'core',
+    test: /src[\\/](core[\\/]|io[\\/]workers[\\/]pool|engine[\\/]pack-jobs|view[\\/]matrix)|gl-matrix.esm.vec3/,
+  },
+  { name: 'engine', test: /src[\\/](engine[\\/]create|backends[\\/]backend)\.ts/ },
+];
+
 export default defineConfig(({ mode }) => {
   const forNode = mode === 'node';
   const suffix = forNode ? '.node' : '';
@@ -104,7 +124,7 @@ export default defineConfig(({ mode }) => {
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {
-    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly, draco],
+    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly, draco, bareShaders],
     publicDir: false,
     // Every library is bundled, but for the optional peers.
     ssr: { noExternal: true, external: Object.keys(manifest.peerDependencies) },
@@ -121,7 +141,15 @@ export default defineConfig(({ mode }) => {
       },
       rolldownOptions: {
         external: ['three'],
-        output: { entryFileNames: '[name].js', chunkFileNames: `[name]-[hash]${suffix}.js` },
+        // A busy machine sets off this warning.
+        checks: { bundlerTimings: false },
+        output: {
+          entryFileNames: '[name].js',
+          chunkFileNames: `[name]-[hash]${suffix}.js`,
+          // Pages with no bundler load these files as they are. Vite's own option leaves a library's white space in.
+          minify: !forNode,
+          codeSplitting: { groups: forNode ? [] : chunkGroups },
+        },
       },
     },
   };

@@ -17,11 +17,11 @@ const node = {
     ...timeouts,
     name: 'node',
     include: ['test/**/*.test.js'],
-    exclude: [...configDefaults.exclude, '**/*.browser.test.js'],
+    exclude: [...configDefaults.exclude, '**/*.browser.test.js', 'test/package/**'],
   },
 };
 
-const browser = {
+export const browser = {
   server: { fs: { allow: corpus ? [root, corpus] : [root] } },
   worker: { format: 'es' },
   // A dependency that is first met during the run would reload the page, so scan all the source first.

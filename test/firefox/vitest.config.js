@@ -1,0 +1,26 @@
+// The WebGPU picture tests in Firefox, whose shader compiler is not Chromium's.
+
+import { join } from 'node:path';
+import { defineConfig } from 'vitest/config';
+import { browser } from '../../vitest.config.js';
+import { puppeteer } from '../support/puppeteer-provider.js';
+import { launchFirefox } from './launch.js';
+
+export default defineConfig({
+  ...browser,
+  root: join(import.meta.dirname, '../..'),
+  test: {
+    ...browser.test,
+    name: 'webgpu',
+    include: [
+      'test/engine/{appearance,clip,picking,pictures,sampling,style}.backends.test.js',
+      'test/hosts/webgpu.browser.test.js',
+    ],
+    provide: { ...browser.test.provide, backends: ['webgpu'] },
+    browser: {
+      ...browser.test.browser,
+      provider: puppeteer({ firefox: launchFirefox }),
+      instances: [{ browser: 'firefox' }],
+    },
+  },
+});
