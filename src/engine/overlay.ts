@@ -1,13 +1,18 @@
 // Points that are made anew for each view, and drawn among the clouds without being one of them.
 
 import type { Size } from '../backends/backend.js';
-import type { Bounds } from '../core/bounds.js';
+import { mapVec3, type Bounds } from '../core/bounds.js';
+import type { PointChunk } from '../core/chunk.js';
+import type { Block } from '../store/block.js';
 import { pack } from '../store/pack.js';
 import { FifoRing } from '../store/ring.js';
 import type { Projection } from '../view/projection.js';
 import type { Style } from '../view/style.js';
 import { BaseCloud } from './cloud.js';
 import type { Scene } from './scene.js';
+
+/** Points need only keep their pixel. Packed as if tiny, their blocks are not split to keep the millimetre. */
+const SHRINK = 1e-9;
 
 /** In CSS pixels. */
 export type OverlayView = Size & { projection: Projection; pixelRatio: number };
@@ -23,8 +28,7 @@ export class Overlay extends BaseCloud {
   override readonly isOverlay = true;
   readonly pending = null;
   protected readonly queuedPoints = 0;
-  readonly #pack = (positions: Float64Array) => pack({ positions }, this.packOptions());
-  readonly #ring = new FifoRing(this.shelf, Infinity, (chunk) => pack(chunk, this.packOptions()));
+  readonly #ring = new FifoRing(this.shelf, Infinity, (chunk) => this.#pack(chunk));
   #figure: Figure | null = null;
   #shownView = '';
 
@@ -44,15 +48,20 @@ export class Overlay extends BaseCloud {
   }
 
   override follow(): void {
+    if (!this.#figure) return;
     const view = this.scene.host.view();
     const key = JSON.stringify(view);
-    if (!this.#figure || key === this.#shownView) return;
+    if (key === this.#shownView) return;
     this.#shownView = key;
-    this.unitScale = this.scene.unitScale;
     this.#ring.clear();
-    this.#ring.add(this.#figure.pointsFor(view).flatMap(this.#pack));
+    this.#ring.add(this.#figure.pointsFor(view).flatMap((positions) => this.#pack({ positions })));
     this.scene.version++;
   }
 
   fitMemory(): void {}
+
+  #pack(chunk: PointChunk): Block[] {
+    const scale = this.scene.unitScale ?? [1, 1, 1];
+    return pack(chunk, { ...this.packOptions(), unitScale: mapVec3((axis) => scale[axis] * SHRINK) });
+  }
 }

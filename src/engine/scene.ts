@@ -3,6 +3,7 @@ import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
 import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
 import { FLAT_GROUND, type LocalFrame } from '../core/geodesy.js';
+import { WEIGHT_OCTAVES } from '../core/layout.js';
 import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { Store } from '../store/store.js';
@@ -55,6 +56,12 @@ export function stretchOf(m: Matrix | null): number {
 /** Moves the picture into the middle of a layer. */
 function padded(rows: Matrix, { padding }: Footprint): Matrix {
   return multiply(identity().fill(padding / 2, 12, 14), rows);
+}
+
+/** An overlay's blocks count as far above their mean, so that a tight budget thins them last. */
+function meanScoreOf({ isOverlay, weighing, shelf }: BaseCloud): number {
+  if (isOverlay) return -WEIGHT_OCTAVES;
+  return isWeighted(weighing) ? meanScore(shelf) : 0;
 }
 
 function boundsOfVisible(clouds: readonly BaseCloud[]): Bounds | null {
@@ -213,7 +220,7 @@ export class Scene {
         placement: { pivot, rows: padded(rows, footprint) },
         layer: layers.findIndex((layer) => JSON.stringify(layer) === JSON.stringify(footprint)),
         stretch: stretchOf(cloud.transform),
-        meanScore: isWeighted(cloud.weighing) ? meanScore(cloud.shelf) : 0,
+        meanScore: meanScoreOf(cloud),
         paint,
       };
     }

@@ -18,7 +18,7 @@ export interface GeoJson {
 /** From a position as it is given, to x, y and z in the world. */
 export type Project = (position: number[]) => ArrayLike<number>;
 
-const MAX_POSITIONS = 500_000;
+const MAX_POSITIONS = 100_000;
 const MAX_DEPTH = 32;
 const MEMBERS = new Map<unknown, keyof GeoJson>([
   ['FeatureCollection', 'features'],

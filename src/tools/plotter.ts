@@ -10,6 +10,8 @@ type Projected = number[];
 
 /** Device pixels between points: under one, so that rounding leaves no gap. */
 const SPACING = 0.8;
+/** Lines that would take more points than this are spaced wider, so that no view can use up the memory. */
+const MAX_POINTS = 1_000_000;
 /** Points are stored in groups no deeper than about this many pixels, so that each keeps its place in a pixel. */
 const GROUP_PIXELS = 2 ** 16;
 /** Shapes come this many pixels nearer than half their width, so that a surface on which they lie hides none of them. */
@@ -19,6 +21,7 @@ export class Plotter {
   readonly #view: OverlayView;
   readonly #width: number;
   readonly #toWorld: Matrix | null;
+  readonly #strokes: { a: number[]; b: number[]; pixels: number }[] = [];
   readonly #groups = new Map<number, number[]>();
 
   /** `width` is that of the points, in CSS pixels. */
@@ -28,10 +31,6 @@ export class Plotter {
     this.#toWorld = invert(
       view.projection.rows.map((entry, at) => (at % 4 === ROW_W ? Number(at === 15) : entry)),
     );
-  }
-
-  get points(): Float64Array[] {
-    return [...this.#groups.values()].map((group) => Float64Array.from(group));
   }
 
   project(path: Float64Array, index: number): Projected {
@@ -51,12 +50,24 @@ export class Plotter {
     // On the screen it is 1 / w that is linear, and with it each part divided by w.
     const [a, b] = ends.map(([x, y, depth, w]) => [x / w, y / w, depth / w, 1 / w]);
     const pixels = Math.max(Math.abs(b[0] - a[0]), Math.abs(b[1] - a[1])) * this.#view.pixelRatio;
-    const steps = Math.max(1, Math.ceil(pixels / SPACING));
-    for (let step = 0; step <= steps; step++) {
-      const t = step / steps;
-      const at = (part: number) => a[part] * (1 - t) + b[part] * t;
-      this.#plot(at(0), at(1), at(2) / at(3));
+    this.#strokes.push({ a, b, pixels });
+  }
+
+  /** The world positions of all that was given, in groups. */
+  finish(): Float64Array[] {
+    const spacing = Math.max(
+      SPACING,
+      this.#strokes.reduce((sum, { pixels }) => sum + pixels, 0) / MAX_POINTS,
+    );
+    for (const { a, b, pixels } of this.#strokes) {
+      const steps = Math.max(1, Math.ceil(pixels / spacing));
+      for (let step = 0; step <= steps; step++) {
+        const t = step / steps;
+        const at = (part: number) => a[part] * (1 - t) + b[part] * t;
+        this.#plot(at(0), at(1), at(2) / at(3));
+      }
     }
+    return [...this.#groups.values()].map((group) => Float64Array.from(group));
   }
 
   /** For each side of the view, at least 0 when the point is within it. */

@@ -100,7 +100,7 @@ function addShapes(
       pointsFor(view) {
         const plotter = new Plotter(view, width);
         for (const path of paths) kind.plot(plotter, path, closed);
-        return plotter.points;
+        return plotter.finish();
       },
     });
   };

@@ -1,5 +1,7 @@
 // The units of length that a coordinate reference system names.
 
+import { unitOfCode } from './epsg.js';
+
 /** A unit of length. */
 export type Unit = 'metre' | 'foot' | 'US survey foot' | 'unknown';
 
@@ -40,7 +42,8 @@ function factorsOfWkt(wkt: string): Factors {
 
 function factorsOf(crs: string): Factors {
   const code = /^EPSG:(\d+)$/i.exec(crs)?.[1];
-  if (code) return { plan: /^(3857|32[67]\d\d)$/.test(code) ? 1 : undefined };
+  const unit = code && unitOfCode(Number(code));
+  if (unit) return { plan: METRES[unit] };
   if (!/(^|\s)\+proj=/.test(crs)) return factorsOfWkt(crs);
   const named = (key: string) => PROJ_UNITS[new RegExp(`\\+${key}=(\\S+)`).exec(crs)?.[1] ?? ''];
   return { plan: named('units'), height: named('vunits') };
