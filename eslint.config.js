@@ -37,7 +37,7 @@ const viewerRule = {
       {
         patterns: [
           {
-            regex: `^(?!\\.)|^(\\.\\./)+(?!(io|live|controls|tools|analysis)/index\\.js$)(${[...Object.keys(layers), ...outer, ...nodeOnly].join('|')})/`,
+            regex: `^(node:|#)|^(\\.\\./)+(?!(io|live|controls|tools|analysis)/index\\.js$)(${[...Object.keys(layers), ...outer, ...nodeOnly].join('|')})/`,
             message: 'The viewer uses only the public entry points.',
           },
         ],

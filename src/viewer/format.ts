@@ -1,3 +1,18 @@
+import type { Unit } from '../tools/index.js';
+
+const SYMBOLS: Record<Unit, string> = { metre: 'm', foot: 'ft', 'US survey foot': 'US ft', unknown: '' };
+
+export const symbolOf = (unit: Unit) => SYMBOLS[unit];
+
+export function formatLength(length: number, unit: Unit): string {
+  const digits = length.toLocaleString('en-US', { minimumFractionDigits: 3, maximumFractionDigits: 3 });
+  return `${digits} ${SYMBOLS[unit]}`.trim();
+}
+
+export function formatArea(area: number, unit: Unit): string {
+  return formatLength(area, unit) + (unit === 'unknown' ? '' : '²');
+}
+
 export function formatCount(count: number): string {
   return count.toLocaleString('en-US');
 }

@@ -3,6 +3,7 @@
 import { dropZone } from '../controls/index.js';
 import { byId } from './dom.js';
 import { nameOfUrl } from './format.js';
+import { isGeoJson, mountGeoJson } from './geojson.js';
 import { clearMessages, showError, showMessage } from './messages.js';
 import type { Input, Scene } from './scene.js';
 
@@ -10,6 +11,7 @@ import type { Input, Scene } from './scene.js';
 const INDEX_NAME = /^((ept|metadata|tileset)\.json|cloud\.js|.*\.vpc)$/i;
 
 const pathOfFile = (file: File) => file.webkitRelativePath || file.name;
+const isLoose = (file: File) => !pathOfFile(file).includes('/');
 
 /** A URL, or a folder. */
 type Served = string | { name: string; urls: string[]; warnings: string[] };
@@ -30,7 +32,6 @@ export async function initialInputs(query: URLSearchParams): Promise<Input[]> {
 
 /** One for each file and each folder, unless a file at the top lists the others. */
 function inputsOfFiles(files: File[]): Input[] {
-  const isLoose = (file: File) => !pathOfFile(file).includes('/');
   const index = files.find((file) => isLoose(file) && INDEX_NAME.test(file.name));
   if (index) return [{ name: index.name, source: files }];
   const topOf = (file: File) => pathOfFile(file).split('/')[0];
@@ -43,10 +44,13 @@ function inputsOfFiles(files: File[]): Input[] {
 }
 
 export function mountFileInputs(scene: Scene): void {
-  function open(files: FileList | File[] | null, mode: 'replace' | 'add'): void {
-    if (!files?.length) return;
+  const showGeoJson = mountGeoJson(scene);
+  async function open(files: File[], mode: 'replace' | 'add'): Promise<void> {
+    if (files.length === 0) return;
     clearMessages();
-    scene.open(inputsOfFiles(Array.from(files)), mode);
+    const isDrawing = await Promise.all(files.map(async (file) => isLoose(file) && isGeoJson(file)));
+    scene.open(inputsOfFiles(files.filter((_, i) => !isDrawing[i])), mode);
+    await Promise.all(files.filter((_, i) => isDrawing[i]).map(showGeoJson));
   }
 
   const chooser = byId<HTMLInputElement>('files');
@@ -58,13 +62,13 @@ export function mountFileInputs(scene: Scene): void {
   byId('open').onclick = choose('replace');
   byId('add').onclick = choose('add');
   chooser.onchange = () => {
-    open(chooser.files, mode);
+    open(Array.from(chooser.files ?? []), mode).catch(showError);
     // Otherwise choosing the same file again would be no change.
     chooser.value = '';
   };
 
   dropZone(window, {
-    onFiles: (files, { shiftKey }) => open(files, shiftKey ? 'add' : 'replace'),
+    onFiles: (files, { shiftKey }) => void open(files, shiftKey ? 'add' : 'replace').catch(showError),
     onHover: (isOver) => (byId('drop').hidden = !isOver),
     onError: showError,
   });

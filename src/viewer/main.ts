@@ -15,6 +15,9 @@ import { mountMetrics } from './panels/metrics.js';
 import { mountPoints } from './panels/points.js';
 import { Scene } from './scene.js';
 import { inspectTool } from './tools/inspect.js';
+import { areaTool, distanceTool, heightTool } from './tools/measure.js';
+import { mountNotes, noteTool } from './tools/notes.js';
+import { profileTool } from './tools/profile.js';
 import { mountToolbox } from './tools/toolbox.js';
 import { showTown } from './town.js';
 
@@ -38,7 +41,15 @@ async function main(): Promise<void> {
   for (const mount of PANELS) mount(scene);
   mountFileInputs(scene);
   const overlay = new Overlay(engine);
-  mountToolbox(scene, canvas, overlay, [inspectTool(engine.camera)]);
+  mountToolbox(scene, canvas, overlay, [
+    inspectTool(engine.camera),
+    distanceTool,
+    heightTool(engine.camera),
+    areaTool,
+    profileTool(scene),
+    noteTool(scene),
+  ]);
+  mountNotes(scene, overlay);
   mountActions(scene, canvas, overlay);
   engine.start();
   for (const name of ['pointerdown', 'wheel']) {

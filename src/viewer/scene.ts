@@ -72,6 +72,7 @@ export class Scene {
 
   /** Loads each input as a cloud. What it replaces stays until one of them proves readable. */
   open(inputs: readonly Input[], mode: 'replace' | 'add', columns?: string[]): void {
+    if (inputs.length === 0) return;
     const isAwaited = inputs.some(({ name }) => this.awaited.includes(name));
     this.awaited = this.awaited.filter(
       (awaited) => isAwaited && !inputs.some(({ name }) => name === awaited),

@@ -9,6 +9,7 @@ export default defineConfig({
   build: {
     outDir: '../../dist/viewer',
     emptyOutDir: true,
+    license: { fileName: 'THIRD-PARTY.md' },
     target: 'es2022',
     // The page's content security policy bars scripts and images in data: URLs.
     assetsInlineLimit: 0,

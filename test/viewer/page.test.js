@@ -5,6 +5,7 @@ import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vi
 import { launchBrowser } from '../../src/node/browser.js';
 import { serveStatic } from '../../src/node/static-server.js';
 import { vpcOf } from '../support/tiles.js';
+import { pntsAt, tileset } from '../support/tiles3d-builder.js';
 import { coverage, root, squareLas, view } from './support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'pointloom-viewer-'));
@@ -118,6 +119,26 @@ test('a folder is one layer, whether it is served or dropped', async () => {
   await shown('#layers').toMatch(/^survey\s+×\s+20,000 points$/);
   await drawn().toBeGreaterThan(0.1);
   expect(await textOf('#messages')).toBe('');
+});
+
+test("a tileset's row counts the points of every tile that is loaded", async () => {
+  mkdirSync(join(folder, 'tiles'));
+  const boundingVolume = { box: [5, 5, 5, 5, 0, 0, 0, 5, 0, 0, 0, 5] };
+  const child = { boundingVolume, geometricError: 0, content: { uri: 'child.pnts' } };
+  const top = {
+    ...child,
+    geometricError: 50,
+    refine: 'ADD',
+    content: { uri: 'root.pnts' },
+    children: [child],
+  };
+  save('tiles/root.pnts', pntsAt([0, 0, 0], [10, 10, 10]));
+  save('tiles/child.pnts', pntsAt([1, 1, 1], [2, 2, 2], [3, 3, 3]));
+  save('tiles/tileset.json', tileset(top));
+  const { url, stop } = await view(join(folder, 'tiles'));
+  onTestFinished(stop);
+  await page.goto(`${url}?backend=cpu`);
+  await shown('#layers').toMatch(/\s5 points loaded$/);
 });
 
 test('a dropped file that is no point cloud gets one error, as text, and the picture stays', async () => {

@@ -1,4 +1,4 @@
-import type { PickedPoint, Vec3 } from '../../index.js';
+import type { Cloud, PickedPoint, Vec3 } from '../../index.js';
 import type { Pen } from '../overlay.js';
 
 /** What clicks on the picture are for. */
@@ -10,5 +10,6 @@ export interface Tool {
   points: readonly [least: number, most: number];
   /** Makes the card's content once there are enough points. `signal` fires when they change. */
   report(picks: readonly PickedPoint[], signal: AbortSignal, clear: () => void): Node[];
-  paint?(pen: Pen, positions: readonly Vec3[]): void;
+  /** Draws one point or more. `cloud` is that of the first. */
+  paint?(pen: Pen, positions: readonly Vec3[], cloud: Cloud): void;
 }

@@ -69,8 +69,8 @@ export function mountToolbox(scene: Scene, canvas: HTMLCanvasElement, overlay: O
   });
   overlay.add((pen) => {
     const positions = picks.map(({ position }) => position);
-    tool.paint?.(pen, positions);
     for (const position of positions) pen.ring(position);
+    if (picks.length > 0) tool.paint?.(pen, positions, picks[0].cloud);
   });
   scene.onChange(() => {
     if (picks.some(({ cloud }) => !scene.layerOf(cloud)?.cloud.visible)) clear();
