@@ -108,7 +108,7 @@ test('a folder is one layer, whether it is served or dropped', async () => {
   const { url, stop } = await view(join(folder, 'survey'));
   onTestFinished(stop);
   await page.goto(`${url}?backend=cpu`);
-  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points$/);
+  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points loaded$/);
 
   await openLow();
   const session = await page.createCDPSession();
@@ -116,7 +116,7 @@ test('a folder is one layer, whether it is served or dropped', async () => {
   for (const type of ['dragEnter', 'dragOver', 'drop']) {
     await session.send('Input.dispatchDragEvent', { type, x: 200, y: 200, data });
   }
-  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points$/);
+  await shown('#layers').toMatch(/^survey\s+×\s+20,000 points loaded$/);
   await drawn().toBeGreaterThan(0.1);
   expect(await textOf('#messages')).toBe('');
 });
