@@ -1,0 +1,74 @@
+// The parts of a LAZ file with point format 6, 7 or 8: its chunks, their table, and the record that announces them.
+
+import { copyRange } from '../../bytes/cursor.js';
+import { viewOf, type Bytes } from '../../bytes/source.js';
+import { POINT_FORMATS } from '../../formats/las/point-formats.js';
+import { Coder, MissCoder } from './coder.js';
+import { coreLayers } from './core-fields.js';
+import { byteWriter, colorWriter, fieldLayer, infraredWriter } from './other-fields.js';
+
+export interface RecordShape {
+  pointFormat: number;
+  recordBytes: number;
+}
+
+export function joined(pieces: readonly Uint8Array[]): Bytes {
+  return copyRange(pieces, 0, pieces.reduce((sum, { length }) => sum + length, 0));
+}
+
+function littleEndian(bytesEach: 2 | 4, values: readonly number[]): Bytes {
+  const bytes = new Uint8Array(bytesEach * values.length);
+  const view = viewOf(bytes);
+  values.forEach((value, i) => view[bytesEach === 2 ? 'setUint16' : 'setUint32'](bytesEach * i, value, true));
+  return bytes;
+}
+
+/** One or more records as a chunk: the first as it is, the count, the length of each layer, and the layers. */
+export function compressChunk(records: Uint8Array, { pointFormat, recordBytes }: RecordShape): Bytes {
+  function varies(start: number, end: number): boolean {
+    for (let at = recordBytes; at < records.length; at += recordBytes) {
+      for (let k = start; k < end; k++) if (records[at + k] !== records[k]) return true;
+    }
+    return false;
+  }
+
+  const layers = coreLayers(records, recordBytes, varies);
+  const add = (offset: number, length: number, writer: typeof byteWriter) =>
+    layers.push(varies(offset, offset + length) ? fieldLayer(records, recordBytes, offset, writer) : new Uint8Array());
+  const { color, nir, bytes } = POINT_FORMATS[pointFormat];
+  if (color) add(color, 6, colorWriter);
+  if (nir) add(nir, 2, infraredWriter);
+  for (let offset = bytes; offset < recordBytes; offset++) add(offset, 1, byteWriter);
+  const counts = littleEndian(4, [records.length / recordBytes, ...layers.map(({ length }) => length)]);
+  return joined([records.subarray(0, recordBytes), counts, ...layers]);
+}
+
+/** `pointCount` is given for all chunks if their sizes vary, and else for none. */
+export function chunkTable(chunks: readonly { byteLength: number; pointCount?: number }[]): Bytes {
+  const coder = new Coder();
+  const misses = new MissCoder(coder, 32, 2);
+  chunks.forEach(({ byteLength, pointCount }, i) => {
+    if (pointCount !== undefined) misses.write(pointCount - (chunks[i - 1]?.pointCount ?? 0), 0);
+    misses.write(byteLength - (chunks[i - 1]?.byteLength ?? 0), 1);
+  });
+  return joined([littleEndian(4, [0, chunks.length]), chunks.length > 0 ? coder.finish() : new Uint8Array()]);
+}
+
+const LAYERED_COMPRESSOR = 3;
+const ITEM_VERSION = 3;
+const ITEMS = { point: 10, color: 11, colorAndInfrared: 12, bytes: 14 };
+
+/** The data of the "laszip encoded" record. `chunkPoints` is null where the sizes vary. */
+export function laszipRecord({ pointFormat, recordBytes }: RecordShape, chunkPoints: number | null): Bytes {
+  const { color, nir, bytes } = POINT_FORMATS[pointFormat];
+  const items = [[ITEMS.point, 30]];
+  if (color) items.push(nir ? [ITEMS.colorAndInfrared, 8] : [ITEMS.color, 6]);
+  if (recordBytes > bytes) items.push([ITEMS.bytes, recordBytes - bytes]);
+  return joined([
+    // The coder, then the version of LASzip whose format this is: 3.4.3.
+    littleEndian(2, [LAYERED_COMPRESSOR, 0, 0x0403, 3]),
+    // No options, and no special extended records.
+    littleEndian(4, [0, chunkPoints ?? -1, -1, -1, -1, -1]),
+    littleEndian(2, [items.length, ...items.flatMap((item) => [...item, ITEM_VERSION])]),
+  ]);
+}
