@@ -20,7 +20,7 @@ export function checkCallbacks({ signal, onProgress }: ChunksOptions): void {
   }
 }
 
-function checkBounds(bounds: Bounds): Bounds {
+export function checkBounds(bounds: Bounds): Bounds {
   checkObject('bounds', bounds, ['min', 'max']);
   const min = checkVec3('bounds.min', bounds.min);
   const max = checkVec3('bounds.max', bounds.max);
@@ -28,7 +28,7 @@ function checkBounds(bounds: Bounds): Bounds {
   return { min, max };
 }
 
-function pointsInside(chunk: PointChunk, { min, max }: Bounds): PointChunk {
+export function pointsInside(chunk: PointChunk, { min, max }: Bounds): PointChunk {
   const { positions, origin = [0, 0, 0] } = chunk;
   const within = (index: number, axis: number) => {
     const value = origin[axis] + positions[3 * index + axis];

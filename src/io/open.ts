@@ -20,7 +20,7 @@ const DEFAULT_CHUNK_SIZE = 250_000;
 /** How many of several sources have their headers read at once. */
 const OPENING_AT_ONCE = 4;
 
-function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number } {
+export function checkOpenOptions(options: OpenOptions): OpenOptions & { chunkSize: number } {
   const { chunkSize = DEFAULT_CHUNK_SIZE, colorDepth = 'auto' } = checkObject(
     'options',
     options,
@@ -48,7 +48,7 @@ function checkOptions(options: OpenOptions): OpenOptions & { chunkSize: number }
  * await dataset.close();
  */
 export async function open(source: Source | Source[], options: OpenOptions = {}): Promise<Dataset> {
-  const checked = checkOptions(options);
+  const checked = checkOpenOptions(options);
   const format = checked.format === undefined ? undefined : formatNamed(checked.format);
   // Warnings wait here until there is a data set to hold them.
   let info: Pick<DatasetInfo, 'warnings'> = { warnings: [] };

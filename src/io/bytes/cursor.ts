@@ -66,3 +66,11 @@ export async function* recut(pieces: AsyncIterable<Uint8Array>, pieceBytes?: num
     await cursor.close();
   }
 }
+
+export function joined(pieces: readonly Uint8Array[]): Bytes {
+  return copyRange(
+    pieces,
+    0,
+    pieces.reduce((sum, { length }) => sum + length, 0),
+  );
+}

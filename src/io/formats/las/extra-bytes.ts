@@ -9,10 +9,12 @@ export interface ExtraField {
   name: string;
   /** The offset in the record. */
   at: number;
-  /** An index into `TYPES`. */
+  /** An index into `FIELD_TYPES`. */
   type: number;
   scale: number;
   offset: number;
+  /** The file's own, for a writer to copy, where it describes this field alone. */
+  descriptor?: Uint8Array;
 }
 
 interface FieldType {
@@ -24,7 +26,7 @@ interface FieldType {
 const high = (word: number) => word * 2 ** 32;
 
 /** In the order of the specification's data types 1 to 10. */
-const TYPES: readonly FieldType[] = [
+export const FIELD_TYPES: readonly FieldType[] = [
   { bytes: 1, Column: Uint8Array, get: (view, at) => view.getUint8(at) },
   { bytes: 1, Column: Int8Array, get: (view, at) => view.getInt8(at) },
   { bytes: 2, Column: Uint16Array, get: (view, at) => view.getUint16(at, true) },
@@ -45,7 +47,7 @@ const TYPES: readonly FieldType[] = [
   { bytes: 8, Column: Float64Array, get: (view, at) => view.getFloat64(at, true) },
 ];
 
-const DESCRIPTOR_BYTES = 192;
+export const DESCRIPTOR_BYTES = 192;
 const HAS_SCALE = 8;
 const HAS_OFFSET = 16;
 /** Types 11 to 30, now deprecated, are pairs and then triples of the first ten. */
@@ -68,20 +70,21 @@ export function parseExtraFields(
       if (dataType > LAST_DATA_TYPE) return result();
       // Type 0 is opaque bytes, counted in `options`. They come out one by one.
       const opaque = dataType === 0;
-      const type = opaque ? 0 : (dataType - 1) % TYPES.length;
-      const width = opaque ? options : Math.ceil(dataType / TYPES.length);
-      if (at + width * TYPES[type].bytes > record.end) return result();
+      const type = opaque ? 0 : (dataType - 1) % FIELD_TYPES.length;
+      const width = opaque ? options : Math.ceil(dataType / FIELD_TYPES.length);
+      if (at + width * FIELD_TYPES[type].bytes > record.end) return result();
 
       const name = textOf(descriptor.subarray(4, 36)) || 'extra';
       const number = (flag: number, offset: number) =>
         !opaque && options & flag ? viewOf(descriptor).getFloat64(offset, true) : 0;
-      for (let k = 0; k < width; k++, at += TYPES[type].bytes) {
+      for (let k = 0; k < width; k++, at += FIELD_TYPES[type].bytes) {
         fields.push({
           name: claimName(width > 1 ? `${name}[${k}]` : name, taken),
           at,
           type,
           scale: number(HAS_SCALE, 112 + 8 * k) || 1,
           offset: number(HAS_OFFSET, 136 + 8 * k),
+          ...(width === 1 && !opaque && { descriptor: descriptor.slice() }),
         });
       }
     }
@@ -91,7 +94,7 @@ export function parseExtraFields(
 
 export function decodeExtraField(records: DataView, recordBytes: number, field: ExtraField): NumericArray {
   const { scale, offset } = field;
-  const { Column, get } = TYPES[field.type];
+  const { Column, get } = FIELD_TYPES[field.type];
   const count = records.byteLength / recordBytes;
   const column = scale === 1 && offset === 0 ? new Column(count) : new Float64Array(count);
   for (let i = 0, at = field.at; i < count; i++, at += recordBytes)

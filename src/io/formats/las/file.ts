@@ -18,6 +18,9 @@ export interface LasFile {
   info: DatasetInfo;
 }
 
+/** By a data set's `info`: the file behind it, for those that need more than its points. */
+export const lasFileOf = new WeakMap<DatasetInfo, LasFile>();
+
 /** How much of a source without ranges is held back to reach the records after its points. */
 const MAX_BYTES_BEFORE_EVLRS = 16 << 20;
 
@@ -69,5 +72,7 @@ export async function readLasFile(bytes: ByteSource, signal?: AbortSignal): Prom
       `Each point has ${undescribedBytes} extra bytes that the file does not describe. They are not read.`,
     );
   }
-  return { bytes, header, vlrs, layout, info };
+  const file = { bytes, header, vlrs, layout, info };
+  lasFileOf.set(info, file);
+  return file;
 }

@@ -20,6 +20,11 @@ export interface Header {
   scale: Vec3;
   offset: Vec3;
   bounds: Bounds | null;
+  fileSourceId: number;
+  /** Whether GPS times are adjusted standard time, and not seconds of the week. */
+  hasAdjustedTime: boolean;
+  /** The day counts from 1. Both are 0 where they were not filled in. */
+  created: { day: number; year: number };
 }
 
 /** LAS 1.5 adds only fields about time after these. */
@@ -104,6 +109,9 @@ export function parseHeader(bytes: Uint8Array, name: string): Header {
     scale: mapVec3((axis) => view.getFloat64(131 + 8 * axis, true)),
     offset: mapVec3((axis) => view.getFloat64(155 + 8 * axis, true)),
     bounds: pointCount > 0 ? readBounds(view) : null,
+    fileSourceId: view.getUint16(4, true),
+    hasAdjustedTime: minor >= 2 && (bytes[6] & 1) !== 0,
+    created: { day: view.getUint16(90, true), year: view.getUint16(92, true) },
   };
   return checkHeader(header, name);
 }

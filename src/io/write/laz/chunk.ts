@@ -1,8 +1,9 @@
 // The parts of a LAZ file with point format 6, 7 or 8: its chunks, their table, and the record that announces them.
 
-import { copyRange } from '../../bytes/cursor.js';
+import { joined } from '../../bytes/cursor.js';
 import { viewOf, type Bytes } from '../../bytes/source.js';
 import { POINT_FORMATS } from '../../formats/las/point-formats.js';
+import type { Vlr } from '../las/header.js';
 import { Coder, MissCoder } from './coder.js';
 import { coreLayers } from './core-fields.js';
 import { byteWriter, colorWriter, fieldLayer, infraredWriter } from './other-fields.js';
@@ -10,10 +11,6 @@ import { byteWriter, colorWriter, fieldLayer, infraredWriter } from './other-fie
 export interface RecordShape {
   pointFormat: number;
   recordBytes: number;
-}
-
-export function joined(pieces: readonly Uint8Array[]): Bytes {
-  return copyRange(pieces, 0, pieces.reduce((sum, { length }) => sum + length, 0));
 }
 
 function littleEndian(bytesEach: 2 | 4, values: readonly number[]): Bytes {
@@ -34,7 +31,9 @@ export function compressChunk(records: Uint8Array, { pointFormat, recordBytes }:
 
   const layers = coreLayers(records, recordBytes, varies);
   const add = (offset: number, length: number, writer: typeof byteWriter) =>
-    layers.push(varies(offset, offset + length) ? fieldLayer(records, recordBytes, offset, writer) : new Uint8Array());
+    layers.push(
+      varies(offset, offset + length) ? fieldLayer(records, recordBytes, offset, writer) : new Uint8Array(),
+    );
   const { color, nir, bytes } = POINT_FORMATS[pointFormat];
   if (color) add(color, 6, colorWriter);
   if (nir) add(nir, 2, infraredWriter);
@@ -58,17 +57,18 @@ const LAYERED_COMPRESSOR = 3;
 const ITEM_VERSION = 3;
 const ITEMS = { point: 10, color: 11, colorAndInfrared: 12, bytes: 14 };
 
-/** The data of the "laszip encoded" record. `chunkPoints` is null where the sizes vary. */
-export function laszipRecord({ pointFormat, recordBytes }: RecordShape, chunkPoints: number | null): Bytes {
+/** `chunkPoints` is null where the sizes vary. */
+export function laszipVlr({ pointFormat, recordBytes }: RecordShape, chunkPoints: number | null): Vlr {
   const { color, nir, bytes } = POINT_FORMATS[pointFormat];
   const items = [[ITEMS.point, 30]];
   if (color) items.push(nir ? [ITEMS.colorAndInfrared, 8] : [ITEMS.color, 6]);
   if (recordBytes > bytes) items.push([ITEMS.bytes, recordBytes - bytes]);
-  return joined([
+  const data = joined([
     // The coder, then the version of LASzip whose format this is: 3.4.3.
     littleEndian(2, [LAYERED_COMPRESSOR, 0, 0x0403, 3]),
     // No options, and no special extended records.
     littleEndian(4, [0, chunkPoints ?? -1, -1, -1, -1, -1]),
     littleEndian(2, [items.length, ...items.flatMap((item) => [...item, ITEM_VERSION])]),
   ]);
+  return { userId: 'laszip encoded', recordId: 22204, data };
 }

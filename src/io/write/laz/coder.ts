@@ -14,7 +14,10 @@ export class Coder {
     const { starts } = model;
     const unit = this.#length >>> 15;
     const low = Math.imul(starts[symbol], unit);
-    this.#narrow(low, ((symbol + 1 < starts.length ? Math.imul(starts[symbol + 1], unit) : this.#length) - low) | 0);
+    this.#narrow(
+      low,
+      ((symbol + 1 < starts.length ? Math.imul(starts[symbol + 1], unit) : this.#length) - low) | 0,
+    );
     model.record(symbol);
   }
 
@@ -45,7 +48,7 @@ export class Coder {
   #narrow(low: number, length: number): void {
     let base = (this.#base + low) | 0;
     if (base >>> 0 < low >>> 0) {
-      for (let at = this.#count - 1; this.#bytes[at]++ === 255; ) at--;
+      for (let at = this.#count - 1; this.#bytes[at]++ === 255;) at--;
     }
     for (; length >>> 24 === 0; length <<= 8, base <<= 8) this.#put(base >>> 24);
     this.#base = base;

@@ -89,12 +89,17 @@ class CoreCoder {
     const bytes = this.#bytes;
     const before = this.#channel;
     const id = channelOf(bytes, at);
-    const channel = (this.#channel = this.#channels[id] ??= new Channel(this.layers, this.#view, before.last));
+    const channel =
+      (this.#channel =
+      this.#channels[id] ??=
+        new Channel(this.layers, this.#view, before.last));
     const changes = this.#changes(at, channel.last) | (channel === before ? 0 : 64);
     const [lastReturn, lastCount] = [bytes[before.last + 14] & 15, bytes[before.last + 14] >> 4];
-    const context = Number(lastReturn === 1) | (Number(lastReturn >= lastCount) << 1) | (before.timeChanged << 2);
+    const context =
+      Number(lastReturn === 1) | (Number(lastReturn >= lastCount) << 1) | (before.timeChanged << 2);
     this.layers.xy.symbol(before.changes.at(context), changes);
-    if (channel !== before) this.layers.xy.symbol(before.switches.at(0), (id - channelOf(bytes, before.last) + 3) & 3);
+    if (channel !== before)
+      this.layers.xy.symbol(before.switches.at(0), (id - channelOf(bytes, before.last) + 3) & 3);
 
     channel.timeChanged = (changes >> 4) & 1;
     this.#writeReturns(at, channel, changes);
@@ -108,7 +113,9 @@ class CoreCoder {
   #changes(at: number, last: number): number {
     const [bytes, view] = [this.#bytes, this.#view];
     const returnStep = (bytes[at + 14] - bytes[last + 14]) & 15;
-    const isSameTime = view.getInt32(at + 22) === view.getInt32(last + 22) && view.getInt32(at + 26) === view.getInt32(last + 26);
+    const isSameTime =
+      view.getInt32(at + 22) === view.getInt32(last + 22) &&
+      view.getInt32(at + 26) === view.getInt32(last + 26);
     return (
       (returnStep < 2 ? returnStep : returnStep === 15 ? 2 : 3) |
       (bytes[at + 14] >> 4 === bytes[last + 14] >> 4 ? 0 : 4) |
@@ -160,16 +167,31 @@ class CoreCoder {
     const intensity = view.getUint16(at + 12, true);
     misses.intensity.write(intensity - intensities[2 * place + timeChanged], place);
     intensities[2 * place + timeChanged] = intensity;
-    if (changes & 8) misses.angle.write(view.getInt16(at + 18, true) - view.getInt16(last + 18, true), timeChanged);
+    if (changes & 8)
+      misses.angle.write(view.getInt16(at + 18, true) - view.getInt16(last + 18, true), timeChanged);
     if (changes & 32) misses.source.write(view.getUint16(at + 20, true) - view.getUint16(last + 20, true), 0);
     if (timeChanged) times.write(view.getInt32(at + 26, true), view.getInt32(at + 22, true));
   }
 }
 
 /** `varies` says whether any record differs from the first in some bytes. */
-export function coreLayers(records: Uint8Array, recordBytes: number, varies: (start: number, end: number) => boolean): Uint8Array[] {
+export function coreLayers(
+  records: Uint8Array,
+  recordBytes: number,
+  varies: (start: number, end: number) => boolean,
+): Uint8Array[] {
   const coder = new CoreCoder(records);
   for (let at = recordBytes; at < records.length; at += recordBytes) coder.write(at);
-  const needs = [true, true, varies(16, 17), varies(15, 16), varies(12, 14), varies(18, 20), varies(17, 18), varies(20, 22), varies(22, 30)];
+  const needs = [
+    true,
+    true,
+    varies(16, 17),
+    varies(15, 16),
+    varies(12, 14),
+    varies(18, 20),
+    varies(17, 18),
+    varies(20, 22),
+    varies(22, 30),
+  ];
   return LAYERS.map((name, index) => (needs[index] ? coder.layers[name].finish() : new Uint8Array()));
 }

@@ -61,7 +61,12 @@ export function byteWriter(coder: Coder, bytes: Uint8Array): Write {
  * Two oddities of version 3, which decoders depend on: a record's context is its scanner channel only where that
  * has just changed, and else 0; and on a return to a context, the value of the one that is left is still used.
  */
-export function fieldLayer(records: Uint8Array, recordBytes: number, offset: number, writerFor: typeof byteWriter): Uint8Array {
+export function fieldLayer(
+  records: Uint8Array,
+  recordBytes: number,
+  offset: number,
+  writerFor: typeof byteWriter,
+): Uint8Array {
   const coder = new Coder();
   const newContext = (last: number) => ({ last, write: writerFor(coder, records) });
   const contexts: (ReturnType<typeof newContext> | undefined)[] = [];

@@ -15,7 +15,10 @@ class Run {
   /** How often in a row the step was a poor guess. */
   misses = 0;
 
-  constructor(public high: number, public low: number) {}
+  constructor(
+    public high: number,
+    public low: number,
+  ) {}
 
   /** Whether a time is within a 32-bit step of this run's last. */
   reaches(high: number, low: number): boolean {
@@ -37,7 +40,9 @@ export class TimeCoder {
   constructor(coder: Coder, high: number, low: number) {
     this.#coder = coder;
     this.#misses = new MissCoder(coder, 32, HIGH_WORD_CONTEXT + 1);
-    this.#runs = Array.from({ length: RUNS }, (_, index) => (index === 0 ? new Run(high, low) : new Run(0, 0)));
+    this.#runs = Array.from({ length: RUNS }, (_, index) =>
+      index === 0 ? new Run(high, low) : new Run(0, 0),
+    );
   }
 
   write(high: number, low: number): void {

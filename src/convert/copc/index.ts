@@ -1,0 +1,88 @@
+// Cloud Optimized Point Cloud 1.0: a LAZ 1.4 file whose chunks are the nodes of an octree.
+
+import { PointloomError } from '../../core/errors.js';
+import { joined } from '../../io/bytes/cursor.js';
+import { viewOf } from '../../io/bytes/source.js';
+import { headOf, recordOf, tablePointer, Tally, type Vlr } from '../../io/write/las/header.js';
+import { recordsOf } from '../../io/write/las/index.js';
+import { schemaFor } from '../../io/write/las/schema.js';
+import { chunkTable, laszipVlr } from '../../io/write/laz/chunk.js';
+import type { Sink } from '../../io/write/sink.js';
+import { wktOf } from '../../io/write/wkt.js';
+import { buildOctree } from '../octree/index.js';
+import { cubeAround, GRID_CELLS, MAX_DEPTH, type Plan } from '../octree/space.js';
+import type { Order } from '../outputs.js';
+import type { Scanned } from '../scan.js';
+import { hierarchyOf, type Entry } from './hierarchy.js';
+
+const NODE_SIZES = { maxDepth: MAX_DEPTH, leafPoints: 100_000, minPoints: 1500 };
+const EVLR_HEADER_BYTES = 60;
+
+function infoVlr({ corner, side }: Plan, root: { offset: number; bytes: number }, times: number[]): Vlr {
+  const data = new Uint8Array(160);
+  const view = viewOf(data);
+  [...corner.map((low) => low + side / 2), side / 2, side / GRID_CELLS].forEach((value, i) =>
+    view.setFloat64(8 * i, value, true),
+  );
+  [root.offset, root.bytes].forEach((value, i) => view.setBigUint64(40 + 8 * i, BigInt(value), true));
+  times.forEach((time, i) => view.setFloat64(56 + 8 * i, Number.isFinite(time) ? time : 0, true));
+  return { userId: 'copc', recordId: 1, data };
+}
+
+export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Promise<void> {
+  const { bounds, count } = points.survey;
+  if (!bounds)
+    throw new PointloomError(
+      'INVALID_ARGUMENT',
+      'No point is left to make an octree of. Check the inputs, and any bounds.',
+    );
+  const [schema, tally] = [schemaFor(points), new Tally()];
+  const { pointFormat, recordBytes, scale, offset } = schema;
+  const plan = {
+    pointFormat,
+    recordBytes,
+    scale,
+    offset,
+    ...cubeAround(bounds, scale),
+    ...NODE_SIZES,
+    compresses: true,
+  };
+  const wkt = await wktOf(points.crs, points.warn);
+  const times = [Infinity, -Infinity];
+  const places = { table: 0, evlrs: { offset: 0, count: 1 }, root: { offset: 0, bytes: 0 } };
+  const headNow = () => {
+    const vlrs = [infoVlr(plan, places.root, times), laszipVlr(schema, null)];
+    const head = headOf({
+      schema,
+      tally,
+      wkt,
+      las: points.las,
+      isCompressed: true,
+      vlrs,
+      evlrs: places.evlrs,
+    });
+    return joined([head, tablePointer(places.table)]);
+  };
+
+  await sink.append(headNow());
+  const entries: Entry[] = [];
+  const material = { records: recordsOf(points, schema, tally), count, onDistributed: points.discard };
+  for await (const {
+    key,
+    pointCount,
+    data,
+    times: [first, last],
+  } of buildOctree(material, plan, job)) {
+    entries.push({ key, pointCount, offset: sink.size, byteLength: data.length });
+    [times[0], times[1]] = [Math.min(times[0], first), Math.max(times[1], last)];
+    await sink.append(data);
+  }
+
+  places.table = sink.size;
+  await sink.append(chunkTable(entries));
+  places.evlrs.offset = sink.size;
+  const { data, rootBytes } = hierarchyOf(entries, sink.size + EVLR_HEADER_BYTES);
+  places.root = { offset: sink.size + EVLR_HEADER_BYTES, bytes: rootBytes };
+  await sink.append(recordOf({ userId: 'copc', recordId: 1000, data }, true));
+  await sink.rewind(headNow());
+}

@@ -1,0 +1,89 @@
+import { dirname, resolve } from 'node:path';
+import { platform } from '#platform';
+import { checkString, invalid } from '../core/check.js';
+import { throwIfAborted, toPointloomError } from '../core/errors.js';
+import type { Source } from '../io/dataset.js';
+import { checkFree, publish } from './destination.js';
+import { WorkFolder } from './files.js';
+import { openInputs, type Inputs } from './inputs.js';
+import { checkOptions, type ConvertOptions, type Job, type Phase } from './job.js';
+import { outputFor, type Output } from './outputs.js';
+
+/** What {@link convert} wrote. */
+export interface Conversion {
+  /** The output's full path. */
+  path: string;
+  pointCount: number;
+  warnings: string[];
+}
+
+function progressOf({ shares }: Output, report: ConvertOptions['onProgress']): Job['progress'] {
+  const starts: Record<Phase, number> = {
+    scan: 0,
+    distribute: shares.scan,
+    build: shares.scan + shares.distribute,
+  };
+  let fraction = 0;
+  return (phase, part) => {
+    fraction = Math.max(fraction, Math.min(1, starts[phase] + shares[phase] * Math.min(part, 1)));
+    report?.({ phase, fraction });
+  };
+}
+
+/**
+ * Writes files, folders or virtual point clouds as one output, of the kind that its name says. The output appears
+ * only when it is whole, and a failure leaves nothing behind.
+ *
+ * @example
+ * await convert('tiles/', 'city.copc.laz', { memoryBytes: 2 ** 29 });
+ */
+export async function convert(
+  input: Source | Source[],
+  output: string,
+  options: ConvertOptions = {},
+): Promise<Conversion> {
+  const path = resolve(checkString('The output', output));
+  const kind = outputFor(path);
+  const { own, rest } = checkOptions(options);
+  const isExtra = ([name]: [string, unknown]) => kind.optionNames?.includes(name);
+  const given = Object.entries(rest).filter(([, value]) => value !== undefined);
+  const sources = [input].flat() as Source[];
+  if (sources.length === 0) throw invalid('The list of inputs', 'one or more long', input);
+
+  const warnings: string[] = [];
+  function warn(message: string): void {
+    if (warnings.includes(message)) return;
+    warnings.push(message);
+    own.onWarning?.(message);
+  }
+
+  const ending = new AbortController();
+  const folders: WorkFolder[] = [];
+  let inputs: Inputs | undefined;
+  try {
+    inputs = await openInputs(sources, Object.fromEntries(given.filter((entry) => !isExtra(entry))), warn);
+    const signal = AbortSignal.any([ending.signal, ...(rest.signal ? [rest.signal] : [])]);
+    platform.allowManyListeners(signal);
+    await checkFree(path, inputs.names, own.force);
+    for (const parent of [dirname(path), own.tempDir ?? dirname(path)])
+      folders.push(await WorkFolder.within(parent));
+    const [staging, temporary] = folders;
+    const job = { options: own, temporary, signal, warn, progress: progressOf(kind, own.onProgress) };
+    const pointCount = await kind.write({
+      files: inputs.files,
+      job,
+      output: path,
+      staging,
+      extras: Object.fromEntries(given.filter(isExtra)),
+    });
+    throwIfAborted(signal);
+    await publish(staging, path, inputs.names, own.force);
+    job.progress('build', 1);
+    return { path, pointCount, warnings };
+  } catch (error) {
+    throw toPointloomError(error, 'IO', `Cannot write ${path}`);
+  } finally {
+    ending.abort();
+    await Promise.all([inputs?.close(), ...folders.map((folder) => folder.remove())]);
+  }
+}

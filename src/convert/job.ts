@@ -1,0 +1,83 @@
+// A conversion as its steps see it, and the options that it is made from.
+
+import type { Bounds } from '../core/bounds.js';
+import { checkBoolean, checkNumber, checkObject, checkString, invalid } from '../core/check.js';
+import type { PointChunk } from '../core/chunk.js';
+import { checkBounds } from '../io/combined.js';
+import type { OpenOptions } from '../io/dataset.js';
+import type { WorkFolder } from './files.js';
+
+/** Changes or drops points, a chunk at a time. It may change the chunk that it is given, and must not keep it. */
+export type Transform = (chunk: PointChunk) => PointChunk | null | Promise<PointChunk | null>;
+
+export type Phase = 'scan' | 'distribute' | 'build';
+
+/** Options of {@link convert}. Those of `open` apply to every input. */
+export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
+  /** Whether an existing output may be replaced. An input never is. @defaultValue `false` */
+  force?: boolean;
+  /** Keeps only the points in this box, in the inputs' coordinates. */
+  bounds?: Bounds;
+  /** Keeps one point in this many. @defaultValue 1 */
+  subsample?: number;
+  /** Added to every height. @defaultValue 0 */
+  zOffset?: number;
+  /** Called in order on each chunk, after the three options above. */
+  transforms?: readonly Transform[];
+  /** The inputs' coordinate system, in place of what they name. Nothing is reprojected by it. */
+  crs?: string;
+  /** About how much memory the points may take at once. @defaultValue 1 GiB */
+  memoryBytes?: number;
+  /** Where temporary files go. @defaultValue the output's folder */
+  tempDir?: string;
+  /** `fraction` is of the whole conversion, and never falls. */
+  onProgress?: (progress: { phase: Phase; fraction: number }) => void;
+  onWarning?: (message: string) => void;
+}
+
+const MIB = 2 ** 20;
+
+/** Splits the options into a conversion's own, and the rest. */
+export function checkOptions(options: ConvertOptions) {
+  const {
+    force = false,
+    bounds,
+    subsample = 1,
+    zOffset = 0,
+    transforms = [],
+    crs,
+    memoryBytes = 1024 * MIB,
+    tempDir,
+    onProgress,
+    onWarning,
+    ...rest
+  } = checkObject('The options of convert', options);
+  if (!(transforms instanceof Array)) throw invalid('transforms', 'a list of functions', transforms);
+  for (const callback of [...transforms, onProgress ?? String, onWarning ?? String]) {
+    if (typeof callback !== 'function')
+      throw invalid('Each of transforms, onProgress and onWarning', 'a function', callback);
+  }
+  const own = {
+    force: checkBoolean('force', force),
+    bounds: bounds && checkBounds(bounds),
+    subsample: checkNumber('subsample', subsample, { min: 1, integer: true }),
+    zOffset: checkNumber('zOffset', zOffset),
+    transforms,
+    crs: crs === undefined ? crs : checkString('crs', crs),
+    memoryBytes: checkNumber('memoryBytes', memoryBytes, { min: MIB }),
+    tempDir: tempDir === undefined ? tempDir : checkString('tempDir', tempDir),
+    onProgress,
+    onWarning,
+  };
+  return { own, rest };
+}
+
+export interface Job {
+  options: ReturnType<typeof checkOptions>['own'];
+  temporary: WorkFolder;
+  /** Also fires when the conversion fails. */
+  signal: AbortSignal;
+  warn: (message: string) => void;
+  /** `fraction` is of the phase. */
+  progress(phase: Phase, fraction: number): void;
+}

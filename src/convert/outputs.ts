@@ -1,0 +1,71 @@
+// The kinds of output, by the end of their name.
+
+import { basename } from 'node:path';
+import { PointloomError } from '../core/errors.js';
+import type { Sink } from '../io/write/sink.js';
+import type { WorkFolder } from './files.js';
+import { checkAgreement, type Input } from './inputs.js';
+import type { Job, Phase } from './job.js';
+import { scan, type Scanned } from './scan.js';
+
+export interface Order {
+  files: Input[];
+  job: Job;
+  /** The path that the output will have. */
+  output: string;
+  /** Whatever is left in it is moved beside the output. The output's own file has its final name there. */
+  staging: WorkFolder;
+  /** Those of `Output.optionNames` that were given. */
+  extras: Record<string, unknown>;
+}
+
+export interface Output {
+  ending: RegExp;
+  /** Options that only this kind takes. */
+  optionNames?: string[];
+  /** About what share of the time each phase takes. */
+  shares: Record<Phase, number>;
+  /** Resolves to the number of points. */
+  write(order: Order): Promise<number>;
+}
+
+const IN_ORDER = { scan: 0.5, distribute: 0.5, build: 0 };
+export const AS_OCTREE = { scan: 0.25, distribute: 0.25, build: 0.5 };
+
+type Writer = (points: Scanned, sink: Sink, order: Order) => Promise<void>;
+
+/** An output of one file, whose writer is loaded when it is needed. */
+function oneFile(load: () => Promise<Writer>, keepsRawBytes = false): Output['write'] {
+  return async (order) => {
+    const { files, job, output, staging } = order;
+    const points = await scan(files, job, {
+      crs: checkAgreement(files, job.options.crs, job.warn),
+      keepsRawBytes,
+    });
+    const file = await staging.file(basename(output));
+    await (
+      await load()
+    )(points, file, order);
+    await file.close();
+    return points.survey.count;
+  };
+}
+
+const las = () => import('../io/write/las/index.js');
+
+const OUTPUTS: Record<string, Output> = {
+  '.copc.laz': {
+    ending: /\.copc\.laz$/i,
+    shares: AS_OCTREE,
+    write: oneFile(async () => (await import('./copc/index.js')).writeCopc, true),
+  },
+  '.laz': { ending: /\.laz$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLaz, true) },
+  '.las': { ending: /\.las$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLas, true) },
+};
+
+export function outputFor(path: string): Output {
+  const output = Object.values(OUTPUTS).find(({ ending }) => ending.test(basename(path)));
+  if (output) return output;
+  const message = `The name ${basename(path)} does not tell what to write. End it with one of ${Object.keys(OUTPUTS).join(', ')}.`;
+  throw new PointloomError('UNSUPPORTED_FORMAT', message);
+}

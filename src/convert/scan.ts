@@ -1,0 +1,115 @@
+// The first pass: reads the inputs, changes their points as asked, and surveys what is left.
+
+import { checkChunk, countOf, finitePoints, filterPoints, type PointChunk } from '../core/chunk.js';
+import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
+import { pointsInside } from '../io/combined.js';
+import { sumOf } from '../io/info.js';
+import { exposeEveryByte } from '../io/write/las/schema.js';
+import { Survey, type Surveyed } from '../io/write/survey.js';
+import type { Input } from './inputs.js';
+import type { Job, Transform } from './job.js';
+import { Spool } from './spool.js';
+
+export interface Scanned extends Surveyed {
+  /** Frees the disk space of the points, once they are no longer needed. */
+  discard: () => Promise<void>;
+}
+
+const GOLDEN_RATIO = 0.6180339887498949;
+
+/** Keeps one point in each run of `every`, at a place that varies: a fixed stride would follow the scanner's lines. */
+function subsampler(every: number): Transform {
+  let seen = 0;
+  return (chunk) =>
+    filterPoints(chunk, () => {
+      const run = Math.floor(seen / every);
+      return seen++ % every === Math.floor(((run * GOLDEN_RATIO) % 1) * every);
+    });
+}
+
+function stepsOf({ bounds, subsample, zOffset, transforms }: Job['options']): Transform[] {
+  const lift: Transform = ({ origin: [x, y, z] = [0, 0, 0], ...columns }) => ({
+    ...columns,
+    origin: [x, y, z + zOffset],
+  });
+  return [
+    ...(bounds ? [(chunk: PointChunk) => pointsInside(chunk, bounds)] : []),
+    ...(subsample > 1 ? [subsampler(subsample)] : []),
+    ...(zOffset === 0 ? [] : [lift]),
+    ...transforms,
+  ];
+}
+
+async function applied(steps: readonly Transform[], given: PointChunk, job: Job): Promise<PointChunk | null> {
+  let chunk = given;
+  try {
+    for (const step of steps) {
+      const changed = await untilAborted(Promise.resolve(step(chunk)), job.signal);
+      if (changed === null || countOf(checkChunk(changed)) === 0) return null;
+      chunk = changed;
+    }
+  } catch (error) {
+    throw toPointloomError(error, 'INVALID_ARGUMENT', 'A function in transforms failed');
+  }
+  const finite = job.options.transforms.length > 0 ? finitePoints(chunk) : chunk;
+  if (finite !== chunk)
+    job.warn('A function in transforms gave positions that are not finite. Those points are left out.');
+  return countOf(finite) > 0 ? finite : null;
+}
+
+/** `keepsRawBytes` adds attributes that only the LAS writers understand. `more` follow the user's own steps. */
+export async function scan(
+  files: readonly Input[],
+  job: Job,
+  {
+    crs,
+    keepsRawBytes = false,
+    more = [],
+  }: { crs: string | null; keepsRawBytes?: boolean; more?: Transform[] },
+): Promise<Scanned> {
+  const { options, signal, warn } = job;
+  const steps = [...stepsOf(options), ...more];
+  const isUnchanged = options.transforms.length + more.length === 0;
+  const spool = new Spool(await job.temporary.file());
+  const survey = new Survey();
+  const totalBytes = sumOf(files.map(({ part }) => part.totalBytes));
+  let earlierBytes = 0;
+
+  for (const { part, las } of files) {
+    if (las && isUnchanged && keepsRawBytes) exposeEveryByte(las);
+    for await (const { points } of part.read(signal, options.bounds)) {
+      const chunk = await applied(steps, points, job);
+      if (chunk) survey.add(chunk, isUnchanged && las !== undefined);
+      if (chunk) await spool.add(chunk);
+      if (totalBytes) job.progress('scan', (earlierBytes + part.readBytes) / totalBytes);
+    }
+    earlierBytes += part.totalBytes ?? 0;
+    for (const message of part.info.warnings) warn(files.length > 1 ? `${part.name}: ${message}` : message);
+    await part.rest();
+  }
+
+  // A height offset moves the grid with the points.
+  const lifted = files
+    .flatMap(({ las }) => las ?? [])
+    .map((file) => {
+      const [x, y, z] = file.header.offset;
+      return { ...file, header: { ...file.header, offset: [x, y, z + options.zOffset] as const } };
+    });
+  return {
+    survey,
+    crs,
+    las: lifted,
+    warn,
+    signal,
+    async *chunks() {
+      let done = 0;
+      for await (const chunk of spool.chunks()) {
+        throwIfAborted(signal);
+        done += countOf(chunk);
+        yield chunk;
+        job.progress('distribute', done / survey.count);
+      }
+    },
+    discard: () => spool.file.remove(),
+  };
+}

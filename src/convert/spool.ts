@@ -1,0 +1,61 @@
+import { allocateLike, columnsOf, mapColumns, type PointChunk } from '../core/chunk.js';
+import { joined } from '../io/bytes/cursor.js';
+import { release } from '../io/bytes/release.js';
+import type { Extent, WorkFile } from './files.js';
+
+interface Entry extends Extent {
+  /** The chunk with empty columns. */
+  shape: PointChunk;
+  count: number;
+}
+
+/** Keeps each column at a multiple of 8 bytes. */
+const paddingAfter = (bytes: number) => -bytes & 7;
+
+/** Chunks on disk, so that inputs are read, and users' functions called, only once. */
+export class Spool {
+  readonly file: WorkFile;
+  readonly #entries: Entry[] = [];
+
+  constructor(file: WorkFile) {
+    this.file = file;
+  }
+
+  async add(chunk: PointChunk): Promise<void> {
+    const bytes = joined(
+      columnsOf(chunk).flatMap(({ buffer, byteOffset, byteLength }) => [
+        new Uint8Array(buffer, byteOffset, byteLength),
+        new Uint8Array(paddingAfter(byteLength)),
+      ]),
+    );
+    const shape = mapColumns(chunk, (column) => allocateLike(column, 0));
+    this.#entries.push({
+      offset: this.file.size,
+      length: bytes.length,
+      shape,
+      count: chunk.positions.length / 3,
+    });
+    await this.file.append(bytes);
+    release([bytes.buffer]);
+  }
+
+  /** A chunk's memory is freed when the next is asked for. */
+  async *chunks(): AsyncGenerator<PointChunk> {
+    for (const entry of this.#entries) {
+      const { buffer } = await this.file.read([entry]);
+      let at = 0;
+      const chunk = mapColumns(entry.shape, (like, width) => {
+        const Type = like.constructor as new (
+          buffer: ArrayBuffer,
+          offset: number,
+          length: number,
+        ) => typeof like;
+        const column = new Type(buffer, at, entry.count * width);
+        at += column.byteLength + paddingAfter(column.byteLength);
+        return column;
+      });
+      yield chunk;
+      release([buffer]);
+    }
+  }
+}

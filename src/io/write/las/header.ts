@@ -1,0 +1,126 @@
+// All that comes before the points of a LAS 1.4 file.
+
+import { mapVec3 } from '../../../core/bounds.js';
+import { PointloomError } from '../../../core/errors.js';
+import { viewOf, type Bytes } from '../../bytes/source.js';
+import { HEADER_BYTES_1_4 } from '../../formats/las/header.js';
+import type { LasFile } from '../../formats/las/file.js';
+import { joined } from '../../bytes/cursor.js';
+import { descriptorsOf, type Schema } from './schema.js';
+
+export interface Vlr {
+  userId: string;
+  recordId: number;
+  data: Uint8Array;
+}
+
+/** What the header says of the records, counted as they are written. */
+export class Tally {
+  count = 0;
+  readonly byReturn = new Float64Array(16);
+  readonly low = [Infinity, Infinity, Infinity];
+  readonly high = [-Infinity, -Infinity, -Infinity];
+
+  add(records: Uint8Array, recordBytes: number): void {
+    const view = viewOf(records);
+    this.count += records.length / recordBytes;
+    for (let at = 14; at < records.length; at += recordBytes) this.byReturn[records[at] & 15]++;
+    for (let axis = 0; axis < 3; axis++) {
+      let [low, high] = [this.low[axis], this.high[axis]];
+      for (let at = 4 * axis; at < records.length; at += recordBytes) {
+        const value = view.getInt32(at, true);
+        if (value < low) low = value;
+        if (value > high) high = value;
+      }
+      [this.low[axis], this.high[axis]] = [low, high];
+    }
+  }
+}
+
+export interface Head {
+  schema: Schema;
+  tally: Tally;
+  wkt: string | null;
+  /** The inputs, for what they agree on. */
+  las: readonly LasFile[];
+  isCompressed: boolean;
+  /** These come first. */
+  vlrs: Vlr[];
+  evlrs?: { offset: number; count: number };
+}
+
+const ADJUSTED_GPS_TIME = 1;
+const HAS_WKT = 16;
+const MAX_VLR_BYTES = 0xffff;
+const DAY_MS = 86_400_000;
+
+const putText = (bytes: Uint8Array, at: number, text: string) =>
+  new TextEncoder().encodeInto(text, bytes.subarray(at));
+
+/** An extended record has room for a longer length. */
+export function recordOf({ userId, recordId, data }: Vlr, isExtended: boolean): Bytes {
+  if (!isExtended && data.length > MAX_VLR_BYTES) {
+    throw new PointloomError(
+      'LIMIT_EXCEEDED',
+      `The ${userId} record has ${data.length} bytes, and LAS allows ${MAX_VLR_BYTES}. Give a shorter one.`,
+    );
+  }
+  const head = new Uint8Array(isExtended ? 60 : 54);
+  putText(head, 2, userId);
+  viewOf(head).setUint16(18, recordId, true);
+  viewOf(head).setUint32(20, data.length, true);
+  return joined([head, data]);
+}
+
+/** The day of the year and the year: those of the newest input, which may be all that tells when it was surveyed. */
+function creationOf(las: readonly LasFile[]): [day: number, year: number] {
+  const dates = las.map(({ header }) => header.created).filter(({ year }) => year > 0);
+  const newest = dates.sort((a, b) => a.year - b.year || a.day - b.day).at(-1);
+  const year = new Date().getUTCFullYear();
+  return newest
+    ? [newest.day, newest.year]
+    : [1 + Math.floor((Date.now() - Date.UTC(year, 0)) / DAY_MS), year];
+}
+
+/** Its length does not depend on the tally, so it can be written early and again at the end. */
+export function headOf({ schema, tally, wkt, las, isCompressed, vlrs, evlrs }: Head): Bytes {
+  const all = [...vlrs];
+  if (wkt)
+    all.push({ userId: 'LASF_Projection', recordId: 2112, data: new TextEncoder().encode(`${wkt}\0`) });
+  if (schema.extraFields.length > 0)
+    all.push({ userId: 'LASF_Spec', recordId: 4, data: descriptorsOf(schema) });
+  const bytes = joined([new Uint8Array(HEADER_BYTES_1_4), ...all.map((vlr) => recordOf(vlr, false))]);
+  const view = viewOf(bytes);
+
+  putText(bytes, 0, 'LASF');
+  if (las.length === 1) view.setUint16(4, las[0].header.fileSourceId, true);
+  const timed = las.find(({ info }) => info.attributes.includes('gpsTime'));
+  view.setUint16(6, HAS_WKT | (timed?.header.hasAdjustedTime ? ADJUSTED_GPS_TIME : 0), true);
+  bytes.set([1, 4], 24);
+  putText(bytes, 26, las.length > 1 ? 'MERGE' : 'OTHER');
+  putText(bytes, 58, 'Pointloom');
+  [...creationOf(las), HEADER_BYTES_1_4].forEach((value, i) => view.setUint16(90 + 2 * i, value, true));
+  view.setUint32(96, bytes.length, true);
+  view.setUint32(100, all.length, true);
+  bytes[104] = schema.pointFormat | (isCompressed ? 128 : 0);
+  view.setUint16(105, schema.recordBytes, true);
+
+  const { scale, offset } = schema;
+  const corner = (steps: number[]) =>
+    mapVec3((axis) => (tally.count > 0 ? steps[axis] * scale[axis] + offset[axis] : 0));
+  const ends = [0, 1, 2].flatMap((axis) => [corner(tally.high)[axis], corner(tally.low)[axis]]);
+  [...scale, ...offset, ...ends].forEach((value, i) => view.setFloat64(131 + 8 * i, value, true));
+  view.setBigUint64(235, BigInt(evlrs?.offset ?? 0), true);
+  view.setUint32(243, evlrs?.count ?? 0, true);
+  [tally.count, ...tally.byReturn.subarray(1)].forEach((count, i) =>
+    view.setBigUint64(247 + 8 * i, BigInt(count), true),
+  );
+  return bytes;
+}
+
+/** What follows the head of a LAZ file: where its chunk table is. */
+export function tablePointer(offset: number): Bytes {
+  const bytes = new Uint8Array(8);
+  viewOf(bytes).setBigUint64(0, BigInt(offset), true);
+  return bytes;
+}

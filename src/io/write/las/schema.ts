@@ -1,0 +1,145 @@
+// Which point format, and which extra bytes, hold all that the points have.
+
+import { PointloomError } from '../../../core/errors.js';
+import { viewOf } from '../../bytes/source.js';
+import { DESCRIPTOR_BYTES, FIELD_TYPES, type ExtraField } from '../../formats/las/extra-bytes.js';
+import type { LasFile } from '../../formats/las/file.js';
+import { POINT_FORMATS } from '../../formats/las/point-formats.js';
+import type { Layout } from '../../formats/las/records.js';
+import type { Column, Surveyed } from '../survey.js';
+import { gridFor } from './grid.js';
+
+/** Where a whole number lies in a record of format 6 to 8: its byte, its lowest bit, and how many bits. */
+export const INTEGER_FIELDS: ReadonlyMap<string, readonly [at: number, shift: number, bits: number]> =
+  new Map([
+    ['intensity', [12, 0, 16]],
+    ['returnNumber', [14, 0, 4]],
+    ['numberOfReturns', [14, 4, 4]],
+    ['synthetic', [15, 0, 1]],
+    ['keyPoint', [15, 1, 1]],
+    ['withheld', [15, 2, 1]],
+    ['overlap', [15, 3, 1]],
+    ['scannerChannel', [15, 4, 2]],
+    ['scanDirection', [15, 6, 1]],
+    ['edgeOfFlightLine', [15, 7, 1]],
+    ['classification', [16, 0, 8]],
+    ['userData', [17, 0, 8]],
+    ['pointSourceId', [20, 0, 16]],
+    ['nir', [36, 0, 16]],
+  ]);
+
+export const NORMAL_NAMES = ['NormalX', 'NormalY', 'NormalZ'];
+
+export interface Schema extends Layout {
+  /** The attributes that go in standard fields. */
+  standardNames: string[];
+  /** Whether 8-bit colours are stored as they are, as the inputs had them, and not spread over 16 bits. */
+  keepsByteColors: boolean;
+}
+
+/** One record holds this many descriptors. */
+const MAX_EXTRA_FIELDS = 341;
+const NAME_BYTES = 32;
+const FLOAT32 = 8;
+const FLOAT64 = 9;
+const WIDE_TYPES = [6, 7];
+
+/** The attribute with one 32-bit half of a 64-bit field, of which a float64 would lose the end. */
+export const halfName = (name: string, half: number): string => `${name}\0${half}`;
+
+/** Makes a file's reader give, as attributes, the bytes that it otherwise rounds or passes over. */
+export function exposeEveryByte({ layout }: LasFile): void {
+  const { extraFields } = layout;
+  const last = extraFields.at(-1);
+  const described = last ? last.at + FIELD_TYPES[last.type].bytes : POINT_FORMATS[layout.pointFormat].bytes;
+  const plain = { scale: 1, offset: 0 };
+  for (const { name, at } of extraFields.filter(({ type }) => WIDE_TYPES.includes(type))) {
+    extraFields.push(
+      ...[0, 1].map((half) => ({ ...plain, name: halfName(name, half), at: at + 4 * half, type: 4 })),
+    );
+  }
+  for (let at = described; at < layout.recordBytes; at++) {
+    extraFields.push({ ...plain, name: `unknown[${at - described}]`, at, type: 0 });
+  }
+}
+
+function fitsStandardField(name: string, { like, min, max, isWhole }: Column): boolean {
+  if (name === 'gpsTime') return true;
+  if (name === 'scanAngle') return like instanceof Int16Array || (min >= -180 && max <= 180);
+  const field = INTEGER_FIELDS.get(name);
+  return field !== undefined && isWhole && min >= 0 && max < 2 ** field[2];
+}
+
+function extraFieldFor(
+  name: string,
+  { like }: Column,
+  { las, survey }: Pick<Surveyed, 'las' | 'survey'>,
+): Omit<ExtraField, 'at'> {
+  const known = las.flatMap(({ layout }) => layout.extraFields.filter((field) => field.name === name));
+  const [first] = known;
+  const agree = known.every(
+    ({ type, scale, offset }) => type === first.type && scale === first.scale && offset === first.offset,
+  );
+  if (first && agree && survey.isAllLas) return first;
+  const tag = like[Symbol.toStringTag].replace('Clamped', '');
+  return {
+    name,
+    scale: 1,
+    offset: 0,
+    type: tag === 'Float64Array' ? FLOAT64 : FIELD_TYPES.findIndex(({ Column }) => Column.name === tag),
+  };
+}
+
+export function schemaFor(points: Pick<Surveyed, 'survey' | 'las' | 'warn'>): Schema {
+  const { survey, las, warn } = points;
+  const columns = [...survey.attributes].filter(([name]) => !name.includes('\0'));
+  const standardNames = columns
+    .filter(([name, column]) => fitsStandardField(name, column))
+    .map(([name]) => name);
+  const hasColors =
+    survey.colorBytes > 0 ||
+    (survey.isAllLas && las.some(({ header }) => POINT_FORMATS[header.pointFormat].color));
+  const pointFormat = standardNames.includes('nir') ? 8 : hasColors ? 7 : 6;
+
+  const fields = [
+    ...columns
+      .filter(([name]) => !standardNames.includes(name))
+      .map(([name, column]) => extraFieldFor(name, column, points)),
+    ...(survey.hasNormals ? NORMAL_NAMES : []).map((name) => ({ name, type: FLOAT32, scale: 1, offset: 0 })),
+  ];
+  if (fields.length > MAX_EXTRA_FIELDS) {
+    const message = `The points have ${fields.length} attributes besides those of LAS, which holds ${MAX_EXTRA_FIELDS}. Leave some out, or write PLY.`;
+    throw new PointloomError('LIMIT_EXCEEDED', message);
+  }
+  let recordBytes = POINT_FORMATS[pointFormat].bytes;
+  const extraFields = fields.map((field) => {
+    const { name } = field;
+    if (INTEGER_FIELDS.has(name) || name === 'scanAngle')
+      warn(`Some values of ${name} do not fit that field of LAS, so they are in extra bytes.`);
+    if (new TextEncoder().encode(name).length > NAME_BYTES)
+      warn(`The name ${name} is cut to the ${NAME_BYTES} bytes that LAS allows.`);
+    const at = recordBytes;
+    recordBytes += FIELD_TYPES[field.type].bytes;
+    return { ...field, at };
+  });
+  const keepsByteColors = survey.isAllLas && survey.colorBytes === 1;
+  return { pointFormat, recordBytes, ...gridFor(points), extraFields, standardNames, keepsByteColors };
+}
+
+/** Whether a descriptor gives a least and a greatest value. Those of one input would be wrong for the output. */
+const RANGE_FLAGS = 2 | 4;
+
+/** The data of the record that describes the extra bytes. */
+export function descriptorsOf({ extraFields }: Schema): Uint8Array {
+  const list = new Uint8Array(DESCRIPTOR_BYTES * extraFields.length);
+  extraFields.forEach(({ name, type, scale, offset, descriptor }, index) => {
+    const own = list.subarray(DESCRIPTOR_BYTES * index, DESCRIPTOR_BYTES * (index + 1));
+    if (descriptor) own.set(descriptor);
+    own[2] = type + 1;
+    own[3] = (own[3] & ~RANGE_FLAGS) | (scale === 1 ? 0 : 8) | (offset === 0 ? 0 : 16);
+    new TextEncoder().encodeInto(name, own.fill(0, 4, 4 + NAME_BYTES).subarray(4, 4 + NAME_BYTES));
+    if (scale !== 1) viewOf(own).setFloat64(112, scale, true);
+    if (offset !== 0) viewOf(own).setFloat64(136, offset, true);
+  });
+  return list;
+}

@@ -1,0 +1,90 @@
+// What a writer must know of all the points before it writes the first.
+
+import { boundsOfPositions, unionBounds, type Bounds } from '../../core/bounds.js';
+import { allocateLike, countOf, type NumericArray, type PointChunk } from '../../core/chunk.js';
+import type { LasFile } from '../formats/las/file.js';
+
+export interface Column {
+  /** An empty array of a type that holds every value. */
+  like: NumericArray;
+  /** These leave NaN out. They are measured only for points that do not come straight from LAS. */
+  min: number;
+  max: number;
+  isWhole: boolean;
+}
+
+/** A nanometre is as fine as any file's grid. */
+export const MAX_DECIMALS = 9;
+
+/** The fewest decimals, from `least` up, that write every coordinate to the precision of its type. */
+function decimalsOf({ positions, origin = [0, 0, 0] }: PointChunk, least: number): number {
+  const epsilon = positions.BYTES_PER_ELEMENT === 4 ? 2 ** -24 : 2 ** -50;
+  let decimals = least;
+  let factor = 10 ** decimals;
+  for (let i = 0; i < positions.length && decimals < MAX_DECIMALS; i++) {
+    const value = origin[i % 3] + positions[i];
+    const slack = Math.abs(positions[i]) * epsilon + Math.abs(value) * 2 ** -50;
+    while (decimals < MAX_DECIMALS && Math.abs(Math.round(value * factor) / factor - value) > slack)
+      factor = 10 ** ++decimals;
+  }
+  return decimals;
+}
+
+function measure(column: Column, values: NumericArray): void {
+  let { min, max, isWhole } = column;
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i];
+    if (value < min) min = value;
+    if (value > max) max = value;
+    if (Math.floor(value) !== value) isWhole = false;
+  }
+  Object.assign(column, { min, max, isWhole });
+}
+
+export class Survey {
+  count = 0;
+  bounds: Bounds | null = null;
+  /** Of the widest colours: 0 for none. */
+  colorBytes = 0;
+  hasNormals = false;
+  /** In the order in which they first came. */
+  readonly attributes = new Map<string, Column>();
+  /** What the coordinates need. Measured only for points that do not come straight from LAS. */
+  decimals = 0;
+  /** Whether every chunk came straight from LAS. */
+  isAllLas = true;
+
+  add(chunk: PointChunk, isFromLas = false): void {
+    if (countOf(chunk) === 0) return;
+    this.count += countOf(chunk);
+    this.bounds = unionBounds(this.bounds, boundsOfPositions(chunk.positions, chunk.origin));
+    this.colorBytes = Math.max(this.colorBytes, chunk.colors?.BYTES_PER_ELEMENT ?? 0);
+    this.hasNormals ||= chunk.normals !== undefined;
+    this.isAllLas &&= isFromLas;
+    if (!isFromLas) this.decimals = decimalsOf(chunk, this.decimals);
+    for (const [name, values] of Object.entries(chunk.attributes ?? {})) {
+      const column = this.attributes.get(name) ?? {
+        like: allocateLike(values, 0),
+        min: Infinity,
+        max: -Infinity,
+        isWhole: true,
+      };
+      if (column.like[Symbol.toStringTag] !== values[Symbol.toStringTag]) column.like = new Float64Array();
+      if (!isFromLas) measure(column, values);
+      this.attributes.set(name, column);
+    }
+  }
+}
+
+/** Points that are ready to be written. They are all finite. */
+export interface Surveyed {
+  survey: Survey;
+  /** As WKT or `EPSG:code`. */
+  crs: string | null;
+  /** The LAS and LAZ files among the inputs, whose grid and fields are kept. */
+  las: readonly LasFile[];
+  /** The points that were surveyed. It may be called more than once. */
+  chunks(): AsyncIterable<PointChunk>;
+  warn: (message: string) => void;
+  signal?: AbortSignal;
+}
