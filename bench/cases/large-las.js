@@ -1,16 +1,10 @@
 import { execFile } from 'node:child_process';
-import { rmSync } from 'node:fs';
-import { mkdtemp, stat, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { generateLas } from '../lib/las-files.js';
+import { CLI, PEAK_MEMORY, withTemporaryFolder } from '../lib/processes.js';
 import { median } from '../lib/statistics.js';
-
-const CLI = fileURLToPath(new URL('../../dist/cli.js', import.meta.url));
-const PEAK_MEMORY = new URL('../lib/peak-memory.js', import.meta.url).href;
-const SIGNALS = ['SIGINT', 'SIGTERM'];
 
 const NOTE =
   'A new process reads a generated file of point format 3, and another one a quarter as large. The cost is the time ' +
@@ -41,26 +35,10 @@ async function measure(path, points, frames) {
   };
 }
 
-/** Gigabytes must not stay behind, even after Ctrl+C. */
-async function withTemporaryFile(work) {
-  const folder = await mkdtemp(join(tmpdir(), 'pointloom-bench-'));
-  const remove = () => rmSync(folder, { recursive: true, force: true });
-  const stop = () => process.exit(1);
-  process.on('exit', remove);
-  for (const signal of SIGNALS) process.on(signal, stop);
-  try {
-    return await work(join(folder, 'large.las'));
-  } finally {
-    remove();
-    process.off('exit', remove);
-    for (const signal of SIGNALS) process.off(signal, stop);
-  }
-}
-
 async function run({ points, frames }) {
-  const [small, large] = await withTemporaryFile(async (path) => [
-    await measure(path, Math.ceil(points / 4), frames),
-    await measure(path, points, frames),
+  const [small, large] = await withTemporaryFolder(async (folder) => [
+    await measure(join(folder, 'large.las'), Math.ceil(points / 4), frames),
+    await measure(join(folder, 'large.las'), points, frames),
   ]);
   return {
     figures: { small, large, costRatio: large.seconds / large.points / (small.seconds / small.points) },

@@ -28,6 +28,8 @@ export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
   crs?: string;
   /** About how much memory the points may take at once. @defaultValue 1 GiB */
   memoryBytes?: number;
+  /** For COPC: stores each node's range of GPS times, by which `chunks` can skip it. @defaultValue `false` */
+  timeIndex?: boolean;
   /** Where temporary files go. @defaultValue the output's folder */
   tempDir?: string;
   /** `fraction` is of the whole conversion, and never falls. */

@@ -56,6 +56,7 @@ const las = () => import('../io/write/las/index.js');
 const OUTPUTS: Record<string, Output> = {
   '.copc.laz': {
     ending: /\.copc\.laz$/i,
+    optionNames: ['timeIndex'],
     shares: AS_OCTREE,
     write: oneFile(async () => (await import('./copc/index.js')).writeCopc, true),
   },

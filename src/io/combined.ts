@@ -1,6 +1,6 @@
 import { platform } from '#platform';
 import { overlaps, type Bounds } from '../core/bounds.js';
-import { checkObject, checkVec3, invalid } from '../core/check.js';
+import { checkNumbers, checkObject, checkVec3, invalid } from '../core/check.js';
 import { countOf, filterPoints, sliceChunk, type PointChunk } from '../core/chunk.js';
 import { PointloomError, throwIfAborted } from '../core/errors.js';
 import { claimOf, Tile, TileSet } from './catalogue/tile.js';
@@ -37,6 +37,15 @@ export function pointsInside(chunk: PointChunk, { min, max }: Bounds): PointChun
   return filterPoints(chunk, (i) => within(i, 0) && within(i, 1) && within(i, 2));
 }
 
+function pointsDuring(chunk: PointChunk, [start, end]: readonly [number, number]): PointChunk {
+  const times = chunk.attributes?.gpsTime;
+  if (times) return filterPoints(chunk, (i) => times[i] >= start && times[i] <= end);
+  throw new PointloomError(
+    'INVALID_ARGUMENT',
+    'Some points have no gpsTime to choose them by. Leave that option out.',
+  );
+}
+
 function* split(chunk: PointChunk, chunkSize: number): Generator<PointChunk> {
   const count = countOf(chunk);
   for (let start = 0; start < count; start += chunkSize) {
@@ -70,9 +79,11 @@ export class CombinedDataset implements Dataset {
   }
 
   chunks(options: ChunksOptions = {}): AsyncIterable<PointChunk> {
-    checkCallbacks(checkObject('options', options, ['bounds', 'signal', 'onProgress']));
+    checkCallbacks(checkObject('options', options, ['bounds', 'gpsTime', 'signal', 'onProgress']));
     const bounds = options.bounds === undefined ? undefined : checkBounds(options.bounds);
-    return this.#guardedRead({ ...options, bounds });
+    const gpsTime = options.gpsTime && (checkNumbers('gpsTime', options.gpsTime, 2) as [number, number]);
+    if (gpsTime && gpsTime[0] > gpsTime[1]) throw invalid('gpsTime', 'a start, and then an end', gpsTime);
+    return this.#guardedRead({ ...options, bounds, gpsTime });
   }
 
   async close(): Promise<void> {
@@ -129,7 +140,10 @@ export class CombinedDataset implements Dataset {
     }
   }
 
-  async *#read({ bounds, onProgress }: ChunksOptions, signal: AbortSignal): AsyncGenerator<PointChunk> {
+  async *#read(
+    { bounds, gpsTime, onProgress }: ChunksOptions,
+    signal: AbortSignal,
+  ): AsyncGenerator<PointChunk> {
     const tally = { fraction: 0, parsedPoints: 0, rejectedPoints: 0, readBytes: 0 };
     const report = (totalPoints: number | null) => {
       const totalBytes = sumOf(this.#parts.map((part) => part.totalBytes));
@@ -147,20 +161,21 @@ export class CombinedDataset implements Dataset {
       const isFar = bounds && part.info.bounds && !overlaps(part.info.bounds, bounds);
       if (isFar && tile && !tile.mayMeet(bounds)) continue;
       const earlierBytes = tally.readBytes;
-      for await (const { points, rejectedPoints } of (tile ?? part).read(signal, bounds)) {
+      for await (const { points, rejectedPoints } of (tile ?? part).read(signal, bounds, gpsTime)) {
         tally.parsedPoints += rejectedPoints;
         tally.rejectedPoints += rejectedPoints;
         tally.readBytes = earlierBytes + part.readBytes;
         for (const piece of split(points, this.#settings.chunkSize)) {
           tally.parsedPoints += countOf(piece);
           report(this.info.pointCount);
-          const inside = bounds ? pointsInside(piece, bounds) : piece;
+          const timely = gpsTime ? pointsDuring(piece, gpsTime) : piece;
+          const inside = bounds ? pointsInside(timely, bounds) : timely;
           if (countOf(inside) > 0) yield inside;
         }
       }
       tally.readBytes = earlierBytes + (part.totalBytes ?? part.readBytes);
     }
     tally.fraction = 1;
-    report(bounds ? this.info.pointCount : tally.parsedPoints);
+    report((bounds ?? gpsTime) ? this.info.pointCount : tally.parsedPoints);
   }
 }

@@ -78,6 +78,8 @@ export interface OpenOptions {
 export interface ChunksOptions {
   /** Only the points in this box. */
   bounds?: Bounds;
+  /** Only the points whose `gpsTime` is in this range, ends included. */
+  gpsTime?: readonly [start: number, end: number];
   signal?: AbortSignal;
   /** Called before each chunk is handed over. */
   onProgress?: (progress: Progress) => void;

@@ -5,7 +5,7 @@ import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.j
 import { unwrapped } from './bytes/gzip.js';
 import type { Link } from './bytes/link.js';
 import type { ByteSource, OwnedSource } from './bytes/source.js';
-import type { DatasetInfo, OpenOptions } from './dataset.js';
+import type { ChunksOptions, DatasetInfo, OpenOptions } from './dataset.js';
 import { builtInFormats, textFormats } from './formats/index.js';
 import { boundsAgree, formatCount, measuredBounds, settleGeographic, warn } from './info.js';
 import { recognise, type Format, type Reader } from './registry.js';
@@ -108,13 +108,17 @@ export class Part {
     return Math.min((this.#bytes.stored ?? this.#meter).readBytes, this.totalBytes ?? Infinity);
   }
 
-  /** `bounds` lets a format with an index skip points; it may return others too. */
-  async *read(signal: AbortSignal, bounds?: Bounds): AsyncGenerator<CleanChunk> {
+  /** `bounds` and `gpsTime` let a format with an index skip points; it may return others too. */
+  async *read(
+    signal: AbortSignal,
+    bounds?: Bounds,
+    gpsTime?: ChunksOptions['gpsTime'],
+  ): AsyncGenerator<CleanChunk> {
     this.#meter.readBytes = 0;
     let found: Bounds | null = null;
     let kept = 0;
     let rejected = 0;
-    for await (const chunk of this.#rawChunks(signal, bounds)) {
+    for await (const chunk of this.#rawChunks(signal, bounds, gpsTime)) {
       const measured = measuredBounds.get(chunk.positions);
       // From here on they may be moved, say by a format that wraps a built-in one.
       measuredBounds.delete(chunk.positions);
@@ -131,7 +135,7 @@ export class Part {
       rejected += rejectedPoints;
       yield { points, rejectedPoints, box };
     }
-    if (!bounds && !this.#readInFull) this.#correct(kept, rejected, found);
+    if (!bounds && !gpsTime && !this.#readInFull) this.#correct(kept, rejected, found);
   }
 
   rest(): Promise<void> {
@@ -146,12 +150,16 @@ export class Part {
     }
   }
 
-  async *#rawChunks(signal: AbortSignal, bounds?: Bounds): AsyncGenerator<PointChunk> {
+  async *#rawChunks(
+    signal: AbortSignal,
+    bounds?: Bounds,
+    gpsTime?: ChunksOptions['gpsTime'],
+  ): AsyncGenerator<PointChunk> {
     let chunks: AsyncIterator<PointChunk> | undefined;
     try {
-      const options = { signal, bounds };
+      const options = { signal, bounds, gpsTime };
       const { tree } = this;
-      const isIndexed = tree && (!this.#reader.chunks || (bounds && !tree.root.unindexed));
+      const isIndexed = tree && (!this.#reader.chunks || (bounds && !gpsTime && !tree.root.unindexed));
       chunks = (isIndexed ? treeChunks(tree, options) : this.#reader.chunks?.(options))?.[
         Symbol.asyncIterator
       ]();

@@ -1,5 +1,6 @@
 // Cloud Optimized Point Cloud 1.0: a LAZ 1.4 file whose chunks are the nodes of an octree.
 
+import { checkBoolean } from '../../core/check.js';
 import { PointloomError } from '../../core/errors.js';
 import { joined } from '../../io/bytes/cursor.js';
 import { viewOf } from '../../io/bytes/source.js';
@@ -14,6 +15,7 @@ import { cubeAround, GRID_CELLS, MAX_DEPTH, type Plan } from '../octree/space.js
 import type { Order } from '../outputs.js';
 import type { Scanned } from '../scan.js';
 import { hierarchyOf, type Entry } from './hierarchy.js';
+import { timeIndexOf } from './times.js';
 
 const NODE_SIZES = { maxDepth: MAX_DEPTH, leafPoints: 100_000, minPoints: 1500 };
 const EVLR_HEADER_BYTES = 60;
@@ -29,13 +31,20 @@ function infoVlr({ corner, side }: Plan, root: { offset: number; bytes: number }
   return { userId: 'copc', recordId: 1, data };
 }
 
-export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Promise<void> {
+export async function writeCopc(points: Scanned, sink: Sink, { job, extras }: Order): Promise<void> {
   const { bounds, count } = points.survey;
   if (!bounds)
     throw new PointloomError(
       'INVALID_ARGUMENT',
       'No point is left to make an octree of. Check the inputs, and any bounds.',
     );
+  const hasTimeIndex = checkBoolean('timeIndex', extras.timeIndex ?? false);
+  if (hasTimeIndex && !points.survey.attributes.has('gpsTime')) {
+    throw new PointloomError(
+      'INVALID_ARGUMENT',
+      'The points have no GPS times to index. Leave the time index out.',
+    );
+  }
   const [schema, tally] = [schemaFor(points), new Tally()];
   const { pointFormat, recordBytes, scale, offset } = schema;
   const plan = {
@@ -49,7 +58,11 @@ export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Pr
   };
   const wkt = await wktOf(points.crs, points.warn);
   const times = [Infinity, -Infinity];
-  const places = { table: 0, evlrs: { offset: 0, count: 1 }, root: { offset: 0, bytes: 0 } };
+  const places = {
+    table: 0,
+    evlrs: { offset: 0, count: hasTimeIndex ? 2 : 1 },
+    root: { offset: 0, bytes: 0 },
+  };
   const headNow = () => {
     const vlrs = [infoVlr(plan, places.root, times), laszipVlr(schema, null)];
     const head = headOf({
@@ -65,7 +78,7 @@ export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Pr
   };
 
   await sink.append(headNow());
-  const entries: Entry[] = [];
+  const entries: (Entry & { times: [number, number] })[] = [];
   const material = { records: recordsOf(points, schema, tally), count, onDistributed: points.discard };
   for await (const {
     key,
@@ -73,7 +86,7 @@ export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Pr
     data,
     times: [first, last],
   } of buildOctree(material, plan, job)) {
-    entries.push({ key, pointCount, offset: sink.size, byteLength: data.length });
+    entries.push({ key, pointCount, offset: sink.size, byteLength: data.length, times: [first, last] });
     [times[0], times[1]] = [Math.min(times[0], first), Math.max(times[1], last)];
     await sink.append(data);
   }
@@ -84,5 +97,6 @@ export async function writeCopc(points: Scanned, sink: Sink, { job }: Order): Pr
   const { data, rootBytes } = hierarchyOf(entries, sink.size + EVLR_HEADER_BYTES);
   places.root = { offset: sink.size + EVLR_HEADER_BYTES, bytes: rootBytes };
   await sink.append(recordOf({ userId: 'copc', recordId: 1000, data }, true));
+  if (hasTimeIndex) await sink.append(recordOf(timeIndexOf(entries, sink.size + EVLR_HEADER_BYTES), true));
   await sink.rewind(headNow());
 }

@@ -90,10 +90,10 @@ export class Tile {
     }
   }
 
-  async *read(signal: AbortSignal, box?: Bounds): AsyncGenerator<CleanChunk> {
-    const part = await this.#take(signal);
+  async *read(...wanted: Parameters<Part['read']>): AsyncGenerator<CleanChunk> {
+    const part = await this.#take(wanted[0]);
     try {
-      for await (const chunk of part.read(signal, box)) {
+      for await (const chunk of part.read(...wanted)) {
         this.#checkBox(part, chunk);
         this.#set.compareColors(part, chunk);
         this.#set.onLearn(part);

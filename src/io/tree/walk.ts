@@ -24,11 +24,15 @@ export async function* fullNodes(
   }
 }
 
-/** The points of the nodes that meet `bounds`. */
+/** The points of the nodes that meet `bounds`, and that `reads` accepts. */
 export async function* treeChunks(
   tree: Tree,
   { bounds, signal }: ChunksOptions = {},
+  reads: (node: TreeNode) => boolean = () => true,
 ): AsyncGenerator<PointChunk> {
   const nodes = fullNodes(tree, (node) => !bounds || overlaps(node.bounds, bounds), signal);
-  for await (const chunks of mapInOrder(nodes, READS_AT_ONCE, (node) => node.read(signal))) yield* chunks;
+  for await (const chunks of mapInOrder(nodes, READS_AT_ONCE, (node) =>
+    reads(node) ? node.read(signal) : [],
+  ))
+    yield* chunks;
 }

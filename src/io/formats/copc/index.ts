@@ -9,6 +9,8 @@ import type { ByteSource } from '../../bytes/source.js';
 import type { OpenOptions } from '../../dataset.js';
 import { formatCount, warn } from '../../info.js';
 import type { Reader } from '../../registry.js';
+import { checkedTree } from '../../tree/checked.js';
+import { treeChunks } from '../../tree/walk.js';
 import { readLasFile } from '../las/file.js';
 import { malformed } from '../las/header.js';
 import type { LasPoints } from '../las/records.js';
@@ -17,6 +19,7 @@ import { compressedReader, decodeWhole, openCompressed } from '../laz/index.js';
 import { compressionOf } from '../laz/laszip.js';
 import { openOctree } from './octree.js';
 import { damagedHierarchy, type Entry, type Page } from './page.js';
+import { nodesWithin } from './times.js';
 
 interface CopcEntry extends Entry {
   offset: number;
@@ -100,8 +103,16 @@ export async function open(bytes: ByteSource, options: OpenOptions): Promise<Rea
   return {
     info,
     tree,
-    // For all the points, one long request is better than one a node.
-    async *chunks({ signal } = {}) {
+    async *chunks({ bounds, gpsTime, signal } = {}) {
+      const index = las.vlrs.find(({ kind }) => kind === 'timeIndex');
+      const ids = index && gpsTime && (await nodesWithin(bytes, index.data, gpsTime, signal));
+      if (ids ?? bounds)
+        return yield* treeChunks(
+          checkedTree(tree, bytes.name),
+          { bounds, signal },
+          ({ id }) => ids?.has(id) ?? true,
+        );
+      // For all the points, one long request is better than one a node.
       const reader = await compressedReader(las, signal);
       for await (const points of reader.points(signal)) yield await toChunk(points, signal);
     },

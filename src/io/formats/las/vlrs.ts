@@ -11,11 +11,12 @@ const KINDS: Record<string, Vlr['kind']> = {
   'LASF_Spec 4': 'extraBytes',
   'laszip encoded 22204': 'laszip',
   'copc 1': 'copc',
+  'copc_temporal 1000': 'timeIndex',
 };
 
 /** A record of a kind that is used. The others are passed over. */
 export interface Vlr {
-  kind: 'wkt' | 'geoKeys' | 'extraBytes' | 'laszip' | 'copc';
+  kind: 'wkt' | 'geoKeys' | 'extraBytes' | 'laszip' | 'copc' | 'timeIndex';
   data: Uint8Array;
 }
 
@@ -76,8 +77,10 @@ export async function readEvlrs(bytes: ByteSource, header: Header, signal?: Abor
     const length = getUint64(viewOf(record), 20);
     const kind = kindOf(record);
     if (kind) {
-      const data = await bytes.read(at + EVLR_HEADER_BYTES, Math.min(length, MAX_EVLR_BYTES), signal);
-      if (data.length < length) return { vlrs, whole: false };
+      // Of an index, only the header: its pages are read when they are needed.
+      const wanted = kind === 'timeIndex' ? Math.min(length, 32) : length;
+      const data = await bytes.read(at + EVLR_HEADER_BYTES, Math.min(wanted, MAX_EVLR_BYTES), signal);
+      if (data.length < wanted) return { vlrs, whole: false };
       vlrs.push({ kind, data });
     }
     at += EVLR_HEADER_BYTES + length;

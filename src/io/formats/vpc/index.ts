@@ -109,9 +109,9 @@ export async function open(bytes: ByteSource, options: OpenOptions): Promise<Rea
     info,
     tree,
     close,
-    async *chunks({ bounds, signal = closing.signal } = {}) {
+    async *chunks({ bounds, gpsTime, signal = closing.signal } = {}) {
       for (const tile of tiles.filter((one) => one.mayMeet(bounds))) {
-        for await (const { points } of tile.read(signal, bounds)) yield points;
+        for await (const { points } of tile.read(signal, bounds, gpsTime)) yield points;
       }
     },
   };

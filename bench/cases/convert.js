@@ -1,0 +1,122 @@
+import { execFile } from 'node:child_process';
+import { open, readFile, rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { Copc } from 'copc';
+import { createLazPerf } from 'laz-perf';
+import { generateTown } from '../../dist/bench-support.js';
+import { CLI, PEAK_MEMORY, withTemporaryFolder } from '../lib/processes.js';
+
+const TILE_POINTS = 1_000_000;
+const TILE_MILLIMETRES = 500_000;
+const [HEADER_BYTES, RECORD_BYTES] = [375, 36];
+/** The decoder's time is measured on this many points, from nodes all over the file, and scaled up. */
+const SAMPLED_POINTS = 3_000_000;
+
+const NOTE =
+  'A new process converts copies of the town, side by side in one LAS file of format 7, with --memory 512MB; then one a ' +
+  'tenth as large. Memory is the peak resident size. One thread of laz-perf decodes 3M points of the result, and its time is scaled to all.';
+
+async function writeTowns(path, points) {
+  const count = Math.min(points, TILE_POINTS);
+  const { positions, colors, attributes } = generateTown({ points: count });
+  const header = Buffer.alloc(HEADER_BYTES);
+  header.write('LASF');
+  header.set([1, 4], 24);
+  header.writeUInt16LE(HEADER_BYTES, 94);
+  header.writeUInt32LE(HEADER_BYTES, 96);
+  header.set([7, RECORD_BYTES], 104);
+  for (const at of [131, 139, 147]) header.writeDoubleLE(0.001, at);
+  header.writeBigUInt64LE(BigInt(points), 247);
+  const file = await open(path, 'w');
+  await file.writeFile(header);
+  const across = Math.ceil(Math.sqrt(points / count));
+  const view = new DataView(new ArrayBuffer(RECORD_BYTES * count));
+  for (let tile = 0; tile * count < points; tile++) {
+    const shift = [tile % across, Math.floor(tile / across), 0].map((place) => place * TILE_MILLIMETRES);
+    for (let i = 0, at = 0; i < count; i++, at += RECORD_BYTES) {
+      for (let k = 0; k < 3; k++) {
+        view.setInt32(at + 4 * k, 1000 * positions[3 * i + k] + shift[k], true);
+        view.setUint16(at + 30 + 2 * k, 257 * colors[3 * i + k], true);
+      }
+      view.setUint16(at + 12, attributes.intensity[i], true);
+      view.setUint8(at + 14, 0x11);
+      view.setUint8(at + 16, attributes.classification[i]);
+      view.setFloat64(at + 22, 1000 + (tile * count + i) / 2e5, true);
+    }
+    await file.writeFile(
+      new Uint8Array(view.buffer, 0, RECORD_BYTES * Math.min(count, points - tile * count)),
+    );
+  }
+  await file.close();
+}
+
+async function measure(folder, points) {
+  const [input, output] = ['towns.las', `${points}.copc.laz`].map((name) => join(folder, name));
+  await writeTowns(input, points);
+  const start = performance.now();
+  const args = ['--import', PEAK_MEMORY, CLI, 'convert', input, '-o', output, '--memory', '512MB'];
+  const { stderr } = await promisify(execFile)(process.execPath, args);
+  const seconds = (performance.now() - start) / 1000;
+  await rm(input);
+  return { output, points, seconds, peakBytes: Number(/Peak bytes: (\d+)/.exec(stderr)[1]) };
+}
+
+async function decode(path) {
+  const [file, copc, lazPerf] = await Promise.all([readFile(path), Copc.create(path), createLazPerf()]);
+  const nodes = [];
+  for (const pages = [copc.info.rootHierarchyPage]; pages.length > 0;) {
+    const page = await Copc.loadHierarchyPage(path, pages.pop());
+    nodes.push(...Object.values(page.nodes));
+    pages.push(...Object.values(page.pages));
+  }
+  const sum = (some) => some.reduce((total, { pointCount }) => total + pointCount, 0);
+  const sample = nodes.filter((_, index) => index % Math.ceil(sum(nodes) / SAMPLED_POINTS) === 0);
+  const record = lazPerf._malloc(RECORD_BYTES);
+  const start = performance.now();
+  for (const { pointCount, pointDataOffset, pointDataLength } of sample) {
+    const [input, decoder] = [lazPerf._malloc(pointDataLength), new lazPerf.ChunkDecoder()];
+    lazPerf.HEAPU8.set(file.subarray(pointDataOffset, pointDataOffset + pointDataLength), input);
+    decoder.open(7, RECORD_BYTES, input);
+    for (let i = 0; i < pointCount; i++) decoder.getPoint(record);
+    decoder.delete();
+    lazPerf._free(input);
+  }
+  return { count: sum(nodes), seconds: (((performance.now() - start) / 1000) * sum(nodes)) / sum(sample) };
+}
+
+const run = ({ points }) =>
+  withTemporaryFolder(async (folder) => {
+    const [small, large] = [await measure(folder, Math.ceil(points / 10)), await measure(folder, points)];
+    const decoded = await decode(large.output);
+    const costRatio = large.seconds / large.points / (small.seconds / small.points);
+    return {
+      figures: {
+        seconds: large.seconds,
+        peakBytes: large.peakBytes,
+        costRatio,
+        decodeSeconds: decoded.seconds,
+      },
+      checks: [{ name: 'every point is in a node', passed: decoded.count === points }],
+    };
+  });
+
+export default {
+  name: 'convert-copc',
+  title: '`pointloom convert` to COPC',
+  note: NOTE,
+  points: 50_000_000,
+  frames: 1,
+  columns: {
+    Seconds: ({ seconds }) => seconds.toFixed(1),
+    'laz-perf decodes it in': ({ decodeSeconds }) => decodeSeconds.toFixed(1),
+    'Peak MB': ({ peakBytes }) => (peakBytes / 1e6).toFixed(0),
+    'Cost, large to small': ({ costRatio }) => costRatio.toFixed(2),
+  },
+  targets: [
+    { name: 'under 1 GB', isMet: ({ peakBytes }) => peakBytes < 1e9 },
+    { name: 'cost grows by 30% at most', isMet: ({ costRatio }) => costRatio <= 1.3 },
+    { name: 'at most 4× decoding', isMet: ({ seconds, decodeSeconds }) => seconds <= 4 * decodeSeconds },
+  ],
+  run,
+};
