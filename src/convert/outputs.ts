@@ -52,6 +52,7 @@ function oneFile(load: () => Promise<Writer>, keepsRawBytes = false): Output['wr
 }
 
 const las = () => import('../io/write/las/index.js');
+const text = () => import('../io/write/text.js');
 
 const OUTPUTS: Record<string, Output> = {
   '.copc.laz': {
@@ -62,6 +63,13 @@ const OUTPUTS: Record<string, Output> = {
   },
   '.laz': { ending: /\.laz$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLaz, true) },
   '.las': { ending: /\.las$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLas, true) },
+  '.ply': {
+    ending: /\.ply$/i,
+    shares: IN_ORDER,
+    write: oneFile(async () => (await import('../io/write/ply.js')).writePly),
+  },
+  '.csv': { ending: /\.csv$/i, shares: IN_ORDER, write: oneFile(async () => (await text()).writeCsv) },
+  '.xyz': { ending: /\.xyz$/i, shares: IN_ORDER, write: oneFile(async () => (await text()).writeXyz) },
 };
 
 export function outputFor(path: string): Output {

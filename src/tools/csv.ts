@@ -1,11 +1,6 @@
 import { checkObject, invalid } from '../core/check.js';
+import { textCell } from '../io/write/cell.js';
 import type { Profile } from './profile.js';
-
-/** Quoted as in RFC 4180. An apostrophe keeps a spreadsheet from running what looks like a formula. */
-function textCell(text: string): string {
-  const inert = /^\s*[=+\-@＝＋－＠]|^[\t\r\n]/.test(text) ? `'${text}` : text;
-  return /[",;\t\r\n]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
-}
 
 const rounded = (value: number, decimals: number) => Number(value.toFixed(decimals));
 

@@ -11,34 +11,52 @@ export interface Column {
   min: number;
   max: number;
   isWhole: boolean;
+  hasNaN: boolean;
 }
 
 /** A nanometre is as fine as any file's grid. */
 export const MAX_DECIMALS = 9;
 
-/** The fewest decimals, from `least` up, that write every coordinate to the precision of its type. */
-function decimalsOf({ positions, origin = [0, 0, 0] }: PointChunk, least: number): number {
+/** The unit of a scan angle in an Int16Array, as the newer formats of LAS give it. Any other type holds degrees. */
+export const DEGREES_A_STEP = 0.006;
+
+/** Far from its origin a float32 is coarse, but rounding it again would add to its error. */
+const MAX_SLACK = 5e-5;
+
+/** Some point formats lack these, so from LAS they may be extra bytes with any value. */
+const OPTIONAL_IN_LAS = ['nir', 'overlap', 'scannerChannel'];
+
+/**
+ * The fewest decimals, from `least` up, that write an axis to the precision of its type. One more than
+ * `MAX_DECIMALS` when none do.
+ */
+export function decimalsOf(
+  { positions, origin = [0, 0, 0] }: PointChunk,
+  axis: number,
+  least: number,
+): number {
   const epsilon = positions.BYTES_PER_ELEMENT === 4 ? 2 ** -24 : 2 ** -50;
   let decimals = least;
   let factor = 10 ** decimals;
-  for (let i = 0; i < positions.length && decimals < MAX_DECIMALS; i++) {
-    const value = origin[i % 3] + positions[i];
-    const slack = Math.abs(positions[i]) * epsilon + Math.abs(value) * 2 ** -50;
-    while (decimals < MAX_DECIMALS && Math.abs(Math.round(value * factor) / factor - value) > slack)
+  for (let i = axis; i < positions.length && decimals <= MAX_DECIMALS; i += 3) {
+    const value = origin[axis] + positions[i];
+    const slack = Math.min(Math.abs(positions[i]) * epsilon, MAX_SLACK) + Math.abs(value) * 2 ** -50;
+    while (decimals <= MAX_DECIMALS && Math.abs(Math.round(value * factor) / factor - value) > slack)
       factor = 10 ** ++decimals;
   }
   return decimals;
 }
 
 function measure(column: Column, values: NumericArray): void {
-  let { min, max, isWhole } = column;
+  let { min, max, isWhole, hasNaN } = column;
   for (let i = 0; i < values.length; i++) {
     const value = values[i];
     if (value < min) min = value;
     if (value > max) max = value;
     if (Math.floor(value) !== value) isWhole = false;
+    if (Number.isNaN(value)) hasNaN = true;
   }
-  Object.assign(column, { min, max, isWhole });
+  Object.assign(column, { min, max, isWhole, hasNaN });
 }
 
 export class Survey {
@@ -49,8 +67,8 @@ export class Survey {
   hasNormals = false;
   /** In the order in which they first came. */
   readonly attributes = new Map<string, Column>();
-  /** What the coordinates need. Measured only for points that do not come straight from LAS. */
-  decimals = 0;
+  /** What each axis needs. Measured only for points that do not come straight from LAS. */
+  decimals = [0, 0, 0];
   /** Whether every chunk came straight from LAS. */
   isAllLas = true;
 
@@ -61,16 +79,17 @@ export class Survey {
     this.colorBytes = Math.max(this.colorBytes, chunk.colors?.BYTES_PER_ELEMENT ?? 0);
     this.hasNormals ||= chunk.normals !== undefined;
     this.isAllLas &&= isFromLas;
-    if (!isFromLas) this.decimals = decimalsOf(chunk, this.decimals);
+    if (!isFromLas) this.decimals = this.decimals.map((least, axis) => decimalsOf(chunk, axis, least));
     for (const [name, values] of Object.entries(chunk.attributes ?? {})) {
       const column = this.attributes.get(name) ?? {
         like: allocateLike(values, 0),
         min: Infinity,
         max: -Infinity,
         isWhole: true,
+        hasNaN: false,
       };
       if (column.like[Symbol.toStringTag] !== values[Symbol.toStringTag]) column.like = new Float64Array();
-      if (!isFromLas) measure(column, values);
+      if (!isFromLas || OPTIONAL_IN_LAS.includes(name)) measure(column, values);
       this.attributes.set(name, column);
     }
   }

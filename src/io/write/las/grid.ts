@@ -1,7 +1,7 @@
 // The scale and offset that turn coordinates into LAS's 32-bit integers.
 
 import { centreOf, mapVec3, type Vec3 } from '../../../core/bounds.js';
-import type { Surveyed } from '../survey.js';
+import { MAX_DECIMALS, type Surveyed } from '../survey.js';
 
 export interface Grid {
   scale: Vec3;
@@ -28,14 +28,14 @@ export function gridFor({ survey, las, warn }: Pick<Surveyed, 'survey' | 'las' |
       offset: header.offset[axis],
     }));
     if (!survey.isAllLas || grids.length === 0) {
+      const decimals = survey.decimals[axis];
       const useful = Math.min(
-        powerOfTen(Math.floor(Math.log10(extent * FINEST_SHARE || FINE_ENOUGH))),
+        powerOfTen(Math.floor(Math.log10(extent * FINEST_SHARE || Number.EPSILON))),
         FINE_ENOUGH,
       );
-      grids.push({
-        scale: Math.max(powerOfTen(-survey.decimals), survey.decimals > 8 ? useful : 0),
-        offset: 0,
-      });
+      const scale =
+        decimals > MAX_DECIMALS ? Math.max(useful, powerOfTen(-MAX_DECIMALS)) : powerOfTen(-decimals);
+      grids.push({ scale, offset: 0 });
     }
     const [first] = grids;
     const holdsAll = (step: number) =>
@@ -44,7 +44,7 @@ export function gridFor({ survey, las, warn }: Pick<Surveyed, 'survey' | 'las' |
     const finest = grids.reduce((least, { scale }) => Math.min(least, scale), Infinity);
     const exact = [finest, finest / 10, finest / 100].find((step) => fits(step) && holdsAll(step));
     let scale = exact ?? finest / 100;
-    while (!fits(scale)) scale *= 10;
+    while (!fits(scale)) scale = Number((scale * 10).toPrecision(12));
     if (!exact)
       warn(
         `No one grid of LAS holds every ${'xyz'[axis]} coordinate, so they are rounded to ${scale.toPrecision(1)}.`,

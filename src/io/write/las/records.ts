@@ -3,14 +3,16 @@
 import { attributeOf, countOf, type NumericArray, type PointChunk } from '../../../core/chunk.js';
 import { viewOf, type Bytes } from '../../bytes/source.js';
 import type { ExtraField } from '../../formats/las/extra-bytes.js';
-import { halfName, INTEGER_FIELDS, NORMAL_NAMES, type Schema } from './schema.js';
-
-const DEGREES_A_STEP = 0.006;
+import { DEGREES_A_STEP } from '../survey.js';
+import { halfName, INTEGER_FIELDS, NORMAL_NAMES, WIDE_TYPES, type Schema } from './schema.js';
 
 type Setter = (view: DataView, at: number, value: number) => void;
 
-const setWide: Setter = (view, at, value) =>
-  view.setBigUint64(at, BigInt.asUintN(64, BigInt(value || 0)), true);
+/** As a float64, the greatest values have been rounded up past `max`. */
+const setWide =
+  (max: bigint): Setter =>
+  (view, at, value) =>
+    view.setBigUint64(at, value > max ? max : BigInt(value || 0), true);
 
 /** In the order of the field types. */
 const SETTERS: Setter[] = [
@@ -20,8 +22,8 @@ const SETTERS: Setter[] = [
   (view, at, value) => view.setInt16(at, value, true),
   (view, at, value) => view.setUint32(at, value, true),
   (view, at, value) => view.setInt32(at, value, true),
-  setWide,
-  setWide,
+  setWide(2n ** 64n - 1n),
+  setWide(2n ** 63n - 1n),
   (view, at, value) => view.setFloat32(at, value, true),
   (view, at, value) => view.setFloat64(at, value, true),
 ];
@@ -103,10 +105,9 @@ export function encodeRecords(chunk: PointChunk, schema: Schema): Bytes {
   }
 
   for (const field of schema.extraFields) {
-    const halves =
-      SETTERS[field.type] === setWide
-        ? [0, 1].map((half) => attributeOf(chunk, halfName(field.name, half)))
-        : [];
+    const halves = WIDE_TYPES.includes(field.type)
+      ? [0, 1].map((half) => attributeOf(chunk, halfName(field.name, half)))
+      : [];
     const axis = NORMAL_NAMES.indexOf(field.name);
     const normals = axis < 0 ? undefined : chunk.normals?.filter((_, i) => i % 3 === axis);
     if (!halves[0]) putField(view, stride, normals ?? attributeOf(chunk, field.name), field);

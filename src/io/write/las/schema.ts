@@ -42,7 +42,7 @@ const MAX_EXTRA_FIELDS = 341;
 const NAME_BYTES = 32;
 const FLOAT32 = 8;
 const FLOAT64 = 9;
-const WIDE_TYPES = [6, 7];
+export const WIDE_TYPES = [6, 7];
 
 /** The attribute with one 32-bit half of a 64-bit field, of which a float64 would lose the end. */
 export const halfName = (name: string, half: number): string => `${name}\0${half}`;
@@ -63,9 +63,9 @@ export function exposeEveryByte({ layout }: LasFile): void {
   }
 }
 
-function fitsStandardField(name: string, { like, min, max, isWhole }: Column): boolean {
+function fitsStandardField(name: string, { like, min, max, isWhole, hasNaN }: Column): boolean {
   if (name === 'gpsTime') return true;
-  if (name === 'scanAngle') return like instanceof Int16Array || (min >= -180 && max <= 180);
+  if (name === 'scanAngle') return like instanceof Int16Array || (!hasNaN && min >= -180 && max <= 180);
   const field = INTEGER_FIELDS.get(name);
   return field !== undefined && isWhole && min >= 0 && max < 2 ** field[2];
 }
@@ -118,6 +118,8 @@ export function schemaFor(points: Pick<Surveyed, 'survey' | 'las' | 'warn'>): Sc
       warn(`Some values of ${name} do not fit that field of LAS, so they are in extra bytes.`);
     if (new TextEncoder().encode(name).length > NAME_BYTES)
       warn(`The name ${name} is cut to the ${NAME_BYTES} bytes that LAS allows.`);
+    if (WIDE_TYPES.includes(field.type) && !survey.attributes.has(halfName(name, 0)))
+      warn(`Values of ${name} above 2^53 are rounded. Use convert to keep all 64 bits.`);
     const at = recordBytes;
     recordBytes += FIELD_TYPES[field.type].bytes;
     return { ...field, at };

@@ -1,0 +1,105 @@
+// Holds the points in memory, so that any source is read once, and hands them to a writer.
+
+import { checkChunk, countOf, finitePoints, sliceChunk, type PointChunk } from '../../core/chunk.js';
+import { throwIfAborted, untilAborted } from '../../core/errors.js';
+import { pointsInside } from '../combined.js';
+import type { Dataset } from '../dataset.js';
+import { lasFileOf } from '../formats/las/file.js';
+import { formatCount } from '../info.js';
+import type { WriteOptions } from './index.js';
+import { BlobSink } from './sink.js';
+import { Survey, type Surveyed } from './survey.js';
+
+const WRITERS = {
+  las: { type: 'application/vnd.las', load: async () => (await import('./las/index.js')).writeLas },
+  laz: { type: 'application/vnd.laszip', load: async () => (await import('./las/index.js')).writeLaz },
+  ply: { type: 'application/octet-stream', load: async () => (await import('./ply.js')).writePly },
+  csv: { type: 'text/csv', load: async () => (await import('./text.js')).writeCsv },
+  xyz: { type: 'text/plain', load: async () => (await import('./text.js')).writeXyz },
+};
+
+const PIECE_POINTS = 65_536;
+/** Of the progress. */
+const READING_SHARE = 0.5;
+
+type Points = PointChunk | Dataset | AsyncIterable<PointChunk>;
+
+/** Chunks that nobody else will change. An iterator may fill the same arrays again. */
+async function* ownChunks(
+  source: Points,
+  { bounds, signal, onProgress }: WriteOptions,
+): AsyncGenerator<PointChunk> {
+  if ('chunks' in source) {
+    yield* source.chunks({
+      bounds,
+      signal,
+      onProgress: ({ fraction }) => onProgress?.({ fraction: READING_SHARE * fraction }),
+    });
+  } else if (Symbol.asyncIterator in source) {
+    for await (const chunk of source) yield sliceChunk(checkChunk(chunk));
+  } else yield source;
+}
+
+async function gather(source: Points, options: WriteOptions, warn: Surveyed['warn']): Promise<Surveyed> {
+  const { bounds, signal, onProgress } = options;
+  const info = 'chunks' in source ? source.info : undefined;
+  const las = info && lasFileOf.get(info);
+  const survey = new Survey();
+  const kept: PointChunk[] = [];
+  let rejected = 0;
+  for await (const given of ownChunks(source, options)) {
+    throwIfAborted(signal);
+    const finite = finitePoints(given);
+    rejected += countOf(given) - countOf(finite);
+    const chunk = bounds && !info ? pointsInside(finite, bounds) : finite;
+    survey.add(chunk, las !== undefined);
+    kept.push(chunk);
+  }
+  info?.warnings.forEach(warn);
+  if (rejected > 0) warn(`Points whose position is not finite are left out: ${formatCount(rejected)}.`);
+
+  async function* chunks(): AsyncGenerator<PointChunk> {
+    let done = 0;
+    for (const chunk of kept) {
+      for (let start = 0; start < countOf(chunk); start += PIECE_POINTS) {
+        onProgress?.({ fraction: READING_SHARE + ((1 - READING_SHARE) * done) / survey.count });
+        // Lets the page draw, and a click abort.
+        if (done > 0 && survey.count > PIECE_POINTS) await nextTask();
+        throwIfAborted(signal);
+        const piece = sliceChunk(chunk, start, Math.min(countOf(chunk), start + PIECE_POINTS));
+        done += countOf(piece);
+        yield piece;
+      }
+    }
+  }
+  return { survey, crs: options.crs ?? info?.crs ?? null, las: las ? [las] : [], warn, signal, chunks };
+}
+
+/** Not a timer, which a hidden tab holds back. */
+function nextTask(): Promise<void> {
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
+  });
+}
+
+export async function writeBlob(source: Points, options: WriteOptions): Promise<Blob> {
+  const { format, signal, onProgress, onWarning = console.warn } = options;
+  const warned = new Set<string>();
+  function warn(message: string): void {
+    if (!warned.has(message)) onWarning(message);
+    warned.add(message);
+  }
+  throwIfAborted(signal);
+  const { type, load } = WRITERS[format];
+  const writer = await load();
+  const sink = new BlobSink();
+  await writer(await untilAborted(gather(source, options, warn), signal), sink);
+  throwIfAborted(signal);
+  onProgress?.({ fraction: 1 });
+  return sink.toBlob(type);
+}

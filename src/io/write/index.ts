@@ -1,0 +1,65 @@
+import type { Bounds } from '../../core/bounds.js';
+import { checkChoice, checkObject, checkString, invalid } from '../../core/check.js';
+import { checkChunk, sliceChunk, type PointChunk } from '../../core/chunk.js';
+import { toPointloomError } from '../../core/errors.js';
+import { checkBounds, checkCallbacks } from '../combined.js';
+import type { Dataset } from '../dataset.js';
+
+/** Options of {@link write}. */
+export interface WriteOptions {
+  format: 'las' | 'laz' | 'ply' | 'csv' | 'xyz';
+  /** The system that the points are in, as WKT or `EPSG:code`. Nothing is reprojected. @defaultValue a data set's own */
+  crs?: string;
+  /** Only the points in this box. */
+  bounds?: Bounds;
+  signal?: AbortSignal;
+  /** `fraction` rises from 0 to 1. */
+  onProgress?: (progress: { fraction: number }) => void;
+  /** Told once of each thing that is left out or changed. @defaultValue `console.warn` */
+  onWarning?: (message: string) => void;
+}
+
+const FORMATS = ['las', 'laz', 'ply', 'csv', 'xyz'] as const;
+const OPTION_NAMES = ['format', 'crs', 'bounds', 'signal', 'onProgress', 'onWarning'];
+
+function checkOptions(options: WriteOptions): WriteOptions {
+  const { format, crs, bounds, signal, onProgress, onWarning } = checkObject(
+    'options',
+    options,
+    OPTION_NAMES,
+  );
+  checkChoice('format', format, FORMATS);
+  if (crs !== undefined) checkString('crs', crs);
+  checkCallbacks({ signal, onProgress });
+  if (onWarning !== undefined && typeof onWarning !== 'function')
+    throw invalid('onWarning', 'a function', onWarning);
+  return {
+    format,
+    crs,
+    bounds: bounds === undefined ? bounds : checkBounds(bounds),
+    signal,
+    onProgress,
+    onWarning,
+  };
+}
+
+/**
+ * Makes a file of some points, in memory. A chunk is copied before this returns, and a source is read once.
+ *
+ * @example
+ * const blob = await write(await open('scan.e57'), { format: 'laz' });
+ */
+export async function write(
+  points: PointChunk | Dataset | AsyncIterable<PointChunk>,
+  options: WriteOptions,
+): Promise<Blob> {
+  const checked = checkOptions(options);
+  checkObject('The points', points);
+  const source =
+    'chunks' in points || Symbol.asyncIterator in points ? points : sliceChunk(checkChunk(points));
+  try {
+    return await (await import('./blob.js')).writeBlob(source, checked);
+  } catch (error) {
+    throw toPointloomError(error, 'IO', `Cannot write the points as ${checked.format.toUpperCase()}`);
+  }
+}
