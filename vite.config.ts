@@ -134,7 +134,7 @@ export default defineConfig(({ mode }) => {
       minify: false,
       emptyOutDir: !forNode,
       reportCompressedSize: false,
-      license: !forNode && { fileName: 'THIRD-PARTY.md' },
+      license: { fileName: `THIRD-PARTY${suffix}.md` },
       lib: {
         entry: Object.fromEntries(entries.map(([name, path]) => [name, fromRoot(path)])),
         formats: ['es'],

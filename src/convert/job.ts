@@ -32,6 +32,20 @@ export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
   timeIndex?: boolean;
   /** Where temporary files go. @defaultValue the output's folder */
   tempDir?: string;
+  /** 3D Tiles: `'1.0'` writes .pnts, and `'1.1'` GLB. @defaultValue `'1.1'` */
+  tilesVersion?: '1.0' | '1.1';
+  /** 3D Tiles: the path of a GTX grid of the geoid that heights are measured from. */
+  geoid?: string;
+  /** 3D Tiles: the metres between points in the coarsest view. @defaultValue a 128th of the extent */
+  resolution?: number;
+  /** 3D Tiles: the deepest level, which takes all the points that reach it. The root is 0. @defaultValue 24 */
+  maxDepth?: number;
+  /** 3D Tiles: a tile that would have fewer points gives them to its parent. @defaultValue 1500 */
+  minPoints?: number;
+  /** 3D Tiles: whether GLB has 8 bits a colour channel, as .pnts always does, and not 16. @defaultValue `false` */
+  byteColors?: boolean;
+  /** 3D Tiles: whether each input gets a tileset of its own, under the output. @defaultValue `false` */
+  separate?: boolean;
   /** `fraction` is of the whole conversion, and never falls. */
   onProgress?: (progress: { phase: Phase; fraction: number }) => void;
   onWarning?: (message: string) => void;

@@ -70,6 +70,12 @@ const OUTPUTS: Record<string, Output> = {
   },
   '.csv': { ending: /\.csv$/i, shares: IN_ORDER, write: oneFile(async () => (await text()).writeCsv) },
   '.xyz': { ending: /\.xyz$/i, shares: IN_ORDER, write: oneFile(async () => (await text()).writeXyz) },
+  'tileset.json': {
+    ending: /tileset\.json$/i,
+    optionNames: ['tilesVersion', 'geoid', 'resolution', 'maxDepth', 'minPoints', 'byteColors', 'separate'],
+    shares: AS_OCTREE,
+    write: async (order) => (await import('./tiles/index.js')).writeTiles(order),
+  },
 };
 
 export function outputFor(path: string): Output {

@@ -22,6 +22,12 @@ export interface FolderEntry {
   fullPath: string;
 }
 
+/** A coordinate system of the EPSG registry. */
+export interface EpsgEntry {
+  wkt: string | null;
+  proj4: string | null;
+}
+
 export interface Platform {
   /** Null where there is no file system. */
   openFile: ((path: string | URL) => Promise<LocalFile>) | null;
@@ -32,6 +38,8 @@ export interface Platform {
     | null;
   /** Null where there is no decoder. It gives null if the data is damaged, or holds more than `maxBytes`. */
   inflateBrotli: ((bytes: Uint8Array, maxBytes: number) => Promise<Uint8Array<ArrayBuffer> | null>) | null;
+  /** Null where there is no copy of the registry. */
+  epsgEntry: ((code: number) => Promise<EpsgEntry | undefined>) | null;
   coreCount(): number;
   /** Node prints a warning when more than ten things wait on one signal. */
   allowManyListeners(signal: AbortSignal): void;
@@ -44,6 +52,7 @@ export const platform: Platform = {
   urlOfPath: null,
   listFolder: null,
   inflateBrotli: null,
+  epsgEntry: null,
   coreCount: () => (typeof navigator === 'object' && navigator.hardwareConcurrency) || 2,
   allowManyListeners: () => {},
   ownerPort: () => globalThis as unknown as Port,

@@ -21,7 +21,7 @@ function lastUnit(wkt: string): number | undefined {
 }
 
 /** The first element with such a keyword, up to its closing bracket. */
-function element(wkt: string, keyword: RegExp): string {
+export function element(wkt: string, keyword: RegExp): string {
   const start = wkt.search(keyword);
   if (start < 0) return '';
   let depth = 0;
@@ -32,7 +32,7 @@ function element(wkt: string, keyword: RegExp): string {
   return wkt.slice(start);
 }
 
-function factorsOfWkt(wkt: string): Factors {
+export function factorsOfWkt(wkt: string): Factors {
   const vertical = element(wkt, /\b(VERT_?CS|VERT(ICAL)?CRS)\s*[[(]/i);
   // Some writers put the vertical system inside the horizontal one.
   const flat = element(wkt.replace(vertical, ''), /\b(PROJ|PROJECTED|LOCAL_|ENG|ENGINEERING)CR?S\s*[[(]/i);

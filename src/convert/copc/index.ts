@@ -56,7 +56,7 @@ export async function writeCopc(points: Scanned, sink: Sink, { job, extras }: Or
     ...NODE_SIZES,
     compresses: true,
   };
-  const wkt = await wktOf(points.crs, points.warn);
+  const wkt = await wktOf(points.crs, points.warn, points.las);
   const times = [Infinity, -Infinity];
   const places = {
     table: 0,

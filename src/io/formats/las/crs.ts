@@ -23,13 +23,19 @@ export function isGeographicWkt(wkt: string): boolean {
   return kind.startsWith('GEOG') || (kind.startsWith('GEOD') && /\bCS\s*[[(]\s*ellipsoidal/i.test(wkt));
 }
 
-function fromGeoKeys(directory: Uint8Array): Crs {
+/** The keys whose values are plain numbers, from the last record of them. */
+export function geoKeysOf(vlrs: readonly Vlr[]): Map<number, number> {
+  const directory = vlrs.findLast(({ kind }) => kind === 'geoKeys')?.data ?? new Uint8Array();
   const view = viewOf(directory);
   const keys = new Map<number, number>();
   // After a header of the same size, each entry is: key, where the value is (0 for here), count, value.
   for (let at = 8; at + 8 <= directory.length; at += 8) {
     if (view.getUint16(at + 2, true) === 0) keys.set(view.getUint16(at, true), view.getUint16(at + 6, true));
   }
+  return keys;
+}
+
+function fromGeoKeys(keys: Map<number, number>): Crs {
   const model = keys.get(MODEL_TYPE_KEY);
   const projected = model === MODEL_PROJECTED || PROJECTION_KEYS.some((key) => keys.get(key));
   const geographic = model ? model === MODEL_GEOGRAPHIC : !projected && Boolean(keys.get(GEODETIC_CRS_KEY));
@@ -46,5 +52,5 @@ export function crsOf(vlrs: readonly Vlr[]): Crs {
   const wkt = texts.findLast((text) => /^\w+\s*[[(]/.test(text));
   if (wkt) return { crs: wkt, geographic: isGeographicWkt(wkt) };
   const geoKeys = vlrs.findLast(({ kind }) => kind === 'geoKeys');
-  return geoKeys ? fromGeoKeys(geoKeys.data) : { crs: null, geographic: false };
+  return geoKeys ? fromGeoKeys(geoKeysOf(vlrs)) : { crs: null, geographic: false };
 }

@@ -100,6 +100,15 @@ function* placedNodes(gltf: Gltf, base: Matrix): Generator<[Json, Matrix]> {
   }
 }
 
+/** Metadata that only names plain attributes adds nothing to what is read. */
+function hasUnreadMetadata(json: Json): boolean {
+  const metadata = extensionOf(json, 'EXT_structural_metadata');
+  if (!metadata) return false;
+  const changesValues =
+    /"(scale|offset|normalized|noData|enumType|schemaUri|propertyTables|propertyTextures)":/;
+  return !metadata.propertyAttributes || changesValues.test(JSON.stringify(metadata));
+}
+
 export function decodeGlb(
   { name, warnings }: Content,
   bytes: Uint8Array,
@@ -109,7 +118,7 @@ export function decodeGlb(
   const gltf = new Gltf(name, bytes);
   const centre = numbersOf(name, 'CESIUM_RTC', extensionOf(gltf.json, 'CESIUM_RTC')?.center ?? [0, 0, 0], 3);
   const base = product(transform, scaleThenShift([1, 1, 1], centre), TO_Z_UP[upAxis]);
-  if (extensionOf(gltf.json, 'EXT_structural_metadata')) {
+  if (hasUnreadMetadata(gltf.json)) {
     warnings.push(
       'EXT_structural_metadata is not read: attributes are as stored, and its tables are left out.',
     );

@@ -31,7 +31,7 @@ export async function* recordsOf(points: Surveyed, schema: Schema, tally: Tally)
 
 async function begin(points: Surveyed) {
   const [schema, tally] = [schemaFor(points), new Tally()];
-  const head = { schema, tally, las: points.las, wkt: await wktOf(points.crs, points.warn) };
+  const head = { schema, tally, las: points.las, wkt: await wktOf(points.crs, points.warn, points.las) };
   return { schema, head, records: recordsOf(points, schema, tally) };
 }
 

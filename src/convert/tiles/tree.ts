@@ -1,0 +1,75 @@
+// The tiles of a tileset.json.
+
+import { centreOf, unionBounds, type Bounds } from '../../core/bounds.js';
+import { parentKey, type Key } from '../octree/space.js';
+
+export interface Tile {
+  /** Of all the points in it and under it. */
+  bounds: Bounds;
+  /** In metres, if its children are not drawn. */
+  error: number;
+  uri?: string;
+  children: Tile[];
+}
+
+/** Covers the rounding of positions to float32, and keeps a flat box from having no volume. */
+const marginOf = (bounds: Bounds) => 0.001 + diagonalOf(bounds) * 2 ** -23;
+
+export const diagonalOf = ({ min, max }: Bounds): number =>
+  Math.hypot(...max.map((high, axis) => high - min[axis]));
+
+/** Gathers an octree's nodes, which come parents first. */
+export class Tree {
+  readonly #tiles = new Map<string, Tile>();
+
+  constructor(private readonly errorAt: (depth: number) => number) {}
+
+  get root(): Tile | undefined {
+    return this.#tiles.get('0,0,0,0');
+  }
+
+  add(key: Key, bounds: Bounds, uri: string): void {
+    this.#grow(key, bounds).uri = uri;
+  }
+
+  #grow(key: Key, bounds: Bounds): Tile {
+    const parent = key[0] > 0 ? this.#grow(parentKey(key), bounds) : undefined;
+    const known = this.#tiles.get(key.join());
+    const tile = known ?? { bounds, error: this.errorAt(key[0]), children: [] };
+    tile.bounds = unionBounds(tile.bounds, bounds) ?? bounds;
+    this.#tiles.set(key.join(), tile);
+    if (!known) parent?.children.push(tile);
+    return tile;
+  }
+}
+
+/** The box that is written for a tile. */
+export function paddedBounds({ bounds }: Tile): Bounds {
+  const [{ min, max }, margin] = [bounds, marginOf(bounds)];
+  return {
+    min: [min[0] - margin, min[1] - margin, min[2] - margin],
+    max: [max[0] + margin, max[1] + margin, max[2] + margin],
+  };
+}
+
+function jsonOf(tile: Tile): object {
+  const { error, uri, children } = tile;
+  const bounds = paddedBounds(tile);
+  const [x, y, z] = bounds.max.map((high, axis) => (high - bounds.min[axis]) / 2);
+  const isLeaf = children.length === 0;
+  return {
+    boundingVolume: { box: [...centreOf(bounds), x, 0, 0, 0, y, 0, 0, 0, z] },
+    geometricError: isLeaf && !uri?.endsWith('.json') ? 0 : error,
+    content: uri && { uri },
+    children: isLeaf ? undefined : children.map(jsonOf),
+  };
+}
+
+export function tilesetJson(root: Tile, version: string, transform?: number[]): string {
+  const geometricError = Math.max(diagonalOf(paddedBounds(root)), root.error);
+  return JSON.stringify({
+    asset: { version },
+    geometricError,
+    root: { transform, refine: 'ADD', ...jsonOf(root) },
+  });
+}

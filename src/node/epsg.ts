@@ -1,0 +1,8 @@
+// The EPSG registry. It is large, so only Node has it, and loads it when a code is looked up.
+
+import registry from 'epsg-index/all.json?raw';
+import type { EpsgEntry } from '../io/platform.js';
+
+const entries = JSON.parse(registry) as Record<number, EpsgEntry | undefined>;
+
+export const epsgEntry = (code: number): EpsgEntry | undefined => entries[code];
