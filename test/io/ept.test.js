@@ -125,7 +125,7 @@ test.each([
   ['a key 900 levels deep', withPage({ '900-0-0-0': 1 }), 'LIMIT_EXCEEDED', /48 levels/],
   ['a count that is text', withPage({ '1-1-1-1': '3' }), 'MALFORMED_FILE', /impossible count/],
   ['a node of 4 billion points', withPage({ '1-1-1-1': 4e9 }), 'LIMIT_EXCEEDED', /512 MiB/],
-  ['a page of HTML', { files: { 'ept-hierarchy/0-0-0-0.json': '<html>' } }, 'MALFORMED_FILE', /not JSON/],
+  ['a page of HTML', { files: { 'ept-hierarchy/0-0-0-0.json': '<html>' } }, 'MALFORMED_FILE', /HTML page/],
   ['a node that inflates too far', withNode(zstandard(records(ALL))), 'MALFORMED_FILE', /20 points/],
   ['a window of 1 GiB', withNode(zstandard(records(NODES['2-3-3-3']), 30)), 'MALFORMED_FILE', /20 points/],
   ['an unknown dataType', { metadata: { dataType: 'lerc' } }, 'UNSUPPORTED_FORMAT', /"lerc".*laszip/],
