@@ -15,7 +15,7 @@ export type OptionValues<Options> = {
 export interface Invocation<Options> {
   inputs: string[];
   options: OptionValues<Options>;
-  /** Fires on Ctrl-C and on SIGTERM. The command then frees what it holds and returns or throws. */
+  /** Fires on Ctrl-C, SIGTERM and SIGHUP. The command then frees what it holds and returns or throws. */
   signal: AbortSignal;
 }
 

@@ -11,5 +11,6 @@ export const commands: Record<string, CommandEntry> = {
   view: { summary: 'Open point clouds in a browser', load: () => import('./view.js') },
   render: { summary: 'Draw point clouds into a PNG file', load: () => import('./render.js') },
   info: { summary: 'Describe a point cloud', load: () => import('./info.js') },
+  convert: { summary: 'Write point clouds in another format', load: () => import('./convert.js') },
   bench: { summary: 'Time frames along a fixed camera path', load: () => import('./bench.js') },
 };

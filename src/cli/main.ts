@@ -94,7 +94,7 @@ function report(error: unknown): number {
 }
 
 const interruption = new AbortController();
-for (const name of ['SIGINT', 'SIGTERM'] as const) {
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
   process.on(name, () => {
     process.exitCode = 128 + constants.signals[name];
     if (interruption.signal.aborted) process.exit();

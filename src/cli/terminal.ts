@@ -20,10 +20,46 @@ export function clearProgress(): void {
 }
 
 /** A line on standard error that the next output replaces. Only a terminal gets it. */
-export function showProgress(label: string, fraction: number): void {
+function showPassing(line: string): void {
   if (!process.stderr.isTTY) return;
-  process.stderr.write(`\r\x1b[K${label} ${Math.floor(fraction * 100)}%`);
+  // A line that wrapped could not be erased.
+  process.stderr.write(`\r\x1b[K${line.slice(0, (process.stderr.columns || 80) - 1)}`);
   progressShown = true;
+}
+
+export function showProgress(label: string, fraction: number): void {
+  showPassing(`${label} ${Math.floor(fraction * 100)}%`);
+}
+
+const BAR_CELLS = 24;
+const REDRAW_MS = 100;
+/** The pace of less work than this says little about the rest. */
+const ESTIMATE_AFTER_MS = 1000;
+
+function durationOf(ms: number): string {
+  const seconds = Math.ceil(ms / 1000);
+  if (seconds < 100) return `${seconds} s`;
+  const minutes = Math.round(seconds / 60);
+  return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+export function barOf(fraction: number, elapsedMs: number): string {
+  const cells = '#'.repeat(Math.floor(fraction * BAR_CELLS)).padEnd(BAR_CELLS, '-');
+  const bar = `[${cells}] ${Math.floor(fraction * 100)}%`;
+  if (elapsedMs < ESTIMATE_AFTER_MS || fraction <= 0 || fraction >= 1) return bar;
+  return `${bar}, about ${durationOf((elapsedMs * (1 - fraction)) / fraction)} left`;
+}
+
+/** Like `showProgress`, with the time left of work that starts now. */
+export function progressBar(): (label: string, fraction: number) => void {
+  const startMs = performance.now();
+  let drawnMs = -Infinity;
+  return (label, fraction) => {
+    const elapsedMs = performance.now() - startMs;
+    if (elapsedMs - drawnMs < REDRAW_MS) return;
+    drawnMs = elapsedMs;
+    showPassing(`${label.padEnd(9)} ${barOf(fraction, elapsedMs)}`);
+  };
 }
 
 /** A result, on standard output. */

@@ -1,9 +1,9 @@
 import { dirname, resolve } from 'node:path';
 import { platform } from '#platform';
 import { checkString, invalid } from '../core/check.js';
-import { throwIfAborted, toPointloomError } from '../core/errors.js';
+import { PointloomError, throwIfAborted, toPointloomError } from '../core/errors.js';
 import type { Source } from '../io/dataset.js';
-import { checkFree, publish } from './destination.js';
+import { checkOutput, publish } from './destination.js';
 import { WorkFolder } from './files.js';
 import { openInputs, type Inputs } from './inputs.js';
 import { checkOptions, type ConvertOptions, type Job, type Phase } from './job.js';
@@ -45,6 +45,9 @@ export async function convert(
   const path = resolve(checkString('The output', output));
   const kind = outputFor(path);
   const { own, rest } = checkOptions(options);
+  const { refusal } = kind;
+  const refused = refusal?.names.find((name) => options[name as keyof ConvertOptions] !== undefined);
+  if (refused) throw new PointloomError('INVALID_ARGUMENT', `The option ${refused} ${refusal?.reason}`);
   const isExtra = ([name]: [string, unknown]) => kind.optionNames?.includes(name);
   const given = Object.entries(rest).filter(([, value]) => value !== undefined);
   const sources = [input].flat() as Source[];
@@ -64,7 +67,7 @@ export async function convert(
     inputs = await openInputs(sources, Object.fromEntries(given.filter((entry) => !isExtra(entry))), warn);
     const signal = AbortSignal.any([ending.signal, ...(rest.signal ? [rest.signal] : [])]);
     platform.allowManyListeners(signal);
-    await checkFree(path, inputs.names, own.force);
+    await checkOutput(path, inputs.paths, own.force);
     for (const parent of [dirname(path), own.tempDir ?? dirname(path)])
       folders.push(await WorkFolder.within(parent));
     const [staging, temporary] = folders;
@@ -76,9 +79,10 @@ export async function convert(
       staging,
       extras: Object.fromEntries(given.filter(isExtra)),
     });
-    throwIfAborted(signal);
-    await publish(staging, path, inputs.names, own.force);
+    if (pointCount === 0) warn('The output has no points. Check the inputs, and any bounds.');
     job.progress('build', 1);
+    throwIfAborted(signal);
+    await publish(staging, path, inputs.paths, own.force);
     return { path, pointCount, warnings };
   } catch (error) {
     throw toPointloomError(error, 'IO', `Cannot write ${path}`);

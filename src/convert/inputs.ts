@@ -1,5 +1,6 @@
 // The files of a conversion, each by itself, and whether they can share one output.
 
+import { fileURLToPath } from 'node:url';
 import { PointloomError } from '../core/errors.js';
 import { accessFor } from '../io/bytes/access.js';
 import type { Link } from '../io/bytes/link.js';
@@ -19,8 +20,8 @@ export interface Input {
 
 export interface Inputs {
   files: Input[];
-  /** The names of the files, and of the catalogues that listed them. */
-  names: string[];
+  /** The full paths of the local files, catalogues among them. It grows as data sets lead to their tiles. */
+  paths: ReadonlySet<string>;
   close(): Promise<unknown>;
 }
 
@@ -37,6 +38,14 @@ export async function openInputs(
   const files: Input[] = [];
   const close = () => Promise.allSettled(files.map(({ part }) => part.close()));
 
+  const paths = new Set<string>();
+
+  function noted(link: Link): Link {
+    if (!link.file) return link;
+    paths.add(fileURLToPath(link.file));
+    return { ...link, link: (url) => noted(link.link(url)) };
+  }
+
   async function add(link: Link, isListed: boolean): Promise<void> {
     const format = options.format === undefined || isListed ? undefined : formatNamed(options.format);
     const part = await Part.open(link, format, options);
@@ -49,18 +58,29 @@ export async function openInputs(
   }
 
   try {
-    for (const link of links) await add(link, false);
+    for (const link of links) await add(noted(link), false);
   } catch (error) {
     await close();
     throw error;
   }
-  return { files, names: [...links, ...files.map(({ link }) => link)].map(({ name }) => name), close };
+  const seen = new Set<string>();
+  for (const { file, name } of files.map(({ link }) => link)) {
+    if (file && seen.has(file.href))
+      warn(`${name} is among the inputs more than once, and so are its points.`);
+    if (file) seen.add(file.href);
+  }
+  return { files, paths, close };
 }
 
-/** The EPSG code that a system is known by as a whole, or else its text with no spaces. */
-function identityOf(crs: string): string {
+/** The code that a system is known by as a whole. */
+export function epsgCodeOf(crs: string): number | null {
   const code = /^EPSG:(\d+)$|(?:AUTHORITY|ID)\[\s*"EPSG"\s*,\s*"?(\d+)"?\s*\]\s*\]\s*$/i.exec(crs);
-  return code ? `EPSG:${code[1] ?? code[2]}` : crs.replaceAll(/\s/g, '');
+  return code ? Number(code[1] ?? code[2]) : null;
+}
+
+function identityOf(crs: string): string {
+  const code = epsgCodeOf(crs);
+  return code === null ? crs.replaceAll(/\s/g, '') : `EPSG:${code}`;
 }
 
 function refuseMixed(
@@ -88,7 +108,8 @@ export function checkAgreement(
   if (given !== undefined) return given;
 
   const placed = files.filter(({ part }) => part.info.crs !== null);
-  const remedy = 'Reproject them first; or if the systems are really the same, name it with the crs option.';
+  const remedy =
+    'Reproject them first; or if the systems are really the same, name it with --crs (the crs option).';
   refuseMixed(placed, 'coordinate system', ({ part }) => identityOf(part.info.crs ?? ''), remedy);
   const unplaced = files.find(({ part }) => part.info.crs === null);
   if (unplaced && placed.length > 0)

@@ -23,6 +23,8 @@ export interface Output {
   ending: RegExp;
   /** Options that only this kind takes. */
   optionNames?: string[];
+  /** Options of the other kinds that this one cannot follow. The reason reads on from an option's name. */
+  refusal?: { names: string[]; reason: string };
   /** About what share of the time each phase takes. */
   shares: Record<Phase, number>;
   /** Resolves to the number of points. */
@@ -60,6 +62,15 @@ const OUTPUTS: Record<string, Output> = {
     optionNames: ['timeIndex'],
     shares: AS_OCTREE,
     write: oneFile(async () => (await import('./copc/index.js')).writeCopc, true),
+  },
+  '.vpc': {
+    ending: /\.vpc$/i,
+    refusal: {
+      names: ['bounds', 'subsample', 'zOffset', 'transforms', 'columns', 'colorDepth', 'format'],
+      reason: 'would change the points, and a .vpc only lists files as they are. Convert the files first.',
+    },
+    shares: { scan: 1, distribute: 0, build: 0 },
+    write: async (order) => (await import('./vpc.js')).writeVpc(order),
   },
   '.laz': { ending: /\.laz$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLaz, true) },
   '.las': { ending: /\.las$/i, shares: IN_ORDER, write: oneFile(async () => (await las()).writeLas, true) },

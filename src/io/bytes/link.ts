@@ -14,6 +14,8 @@ import { SNIFFED_BYTES, checkLinked, collect, download } from './whole.js';
 export interface Link {
   /** For messages, without a query or a password. */
   readonly name: string;
+  /** Where it is, if that is on a local disk. */
+  readonly file?: URL;
   /** Another file, by a URL that may be relative to this one. */
   link(url: string): Link;
   /** All of the file, inflated if it is gzip. One over 512 MiB is refused. */
@@ -62,6 +64,7 @@ function resolve(url: string, base: URL | null, from: string): URL {
 export function linkFrom(name: string, base: URL | null, access: Access, open: Link['open']): Link {
   return {
     name,
+    file: base?.protocol === 'file:' ? base : undefined,
     open,
     bytes: (signal) => open(signal).then((source) => wholeOf(source, signal)),
     link: (url) => urlLink(resolve(url, base, name), access),

@@ -1,0 +1,156 @@
+// A Virtual Point Cloud: a STAC ItemCollection that lists existing files, as PDAL wrench and QGIS read it.
+
+import { basename, dirname, isAbsolute, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Bounds } from '../core/bounds.js';
+import { PointloomError, throwIfAborted } from '../core/errors.js';
+import { checkAgreement, epsgCodeOf, type Input } from './inputs.js';
+import type { Job } from './job.js';
+import type { Order } from './outputs.js';
+
+const EXTENSIONS = [
+  'https://stac-extensions.github.io/pointcloud/v1.0.0/schema.json',
+  'https://stac-extensions.github.io/projection/v1.1.0/schema.json',
+];
+const SCHEMAS = ['X', 'Y', 'Z'].map((name) => ({ name, size: 8, type: 'floating' }));
+/** Other readers take an href for a plain path, so only what would break it as a URL is escaped. */
+const NOT_IN_URLS = /[%#?\\\t\n\r]/g;
+
+type Corner = number[];
+type ToDegrees = (corner: Corner) => Corner;
+
+function hrefOf({ link: { file, name } }: Input, { output, job }: Order): string {
+  if (!file && /^https?:\/\//i.test(name)) return name;
+  if (!file) {
+    const message = `A catalogue lists files by path or URL, and ${name} has neither. Save it as a file first.`;
+    throw new PointloomError('INVALID_ARGUMENT', message);
+  }
+  const fromOutput = relative(dirname(output), fileURLToPath(file));
+  // No relative path leads to another drive.
+  if (isAbsolute(fromOutput)) return file.href;
+  const path = fromOutput.replaceAll(sep, '/');
+  const escaped = path.replace(NOT_IN_URLS, encodeURIComponent);
+  if (escaped !== path) job.warn(`${path} is listed as ${escaped}, which other programs may not find.`);
+  // wrench and QGIS know a relative path by this start.
+  return `./${escaped}`;
+}
+
+async function toDegreesFrom(crs: string | null): Promise<ToDegrees | null> {
+  if (crs === null) return null;
+  const { default: proj4 } = await import('proj4');
+  try {
+    const converter = proj4(crs, 'EPSG:4326');
+    return (corner) => converter.forward(corner);
+  } catch {
+    return null;
+  }
+}
+
+/** Anticlockwise and closed, as GeoJSON has it. */
+function ringOf({ min: [west, south], max: [east, north] }: Bounds): Corner[] {
+  return [
+    [west, south],
+    [east, south],
+    [east, north],
+    [west, north],
+    [west, south],
+  ];
+}
+
+const polygonOf = (ring: Corner[]) => ({ type: 'Polygon', coordinates: [ring] });
+
+function placeOnEarth(bounds: Bounds, toDegrees: ToDegrees | null) {
+  if (!toDegrees) return null;
+  let ring: Corner[];
+  try {
+    ring = ringOf(bounds).map(toDegrees);
+  } catch {
+    return null;
+  }
+  if (!ring.every(([longitude, latitude]) => Math.abs(longitude) <= 180 && Math.abs(latitude) <= 90))
+    return null;
+  const [xs, ys] = [0, 1].map((axis) => ring.map((corner) => corner[axis]));
+  return {
+    geometry: polygonOf(ring),
+    bbox: [Math.min(...xs), Math.min(...ys), bounds.min[2], Math.max(...xs), Math.max(...ys), bounds.max[2]],
+  };
+}
+
+/** Reads the points only where the header does not give their count and box. */
+async function measure({ part }: Input, { signal, warn }: Job) {
+  const { info } = part;
+  if (info.pointCount === null || info.bounds === null) {
+    const chunks = part.read(signal);
+    while (!(await chunks.next()).done);
+    await part.rest();
+  }
+  for (const message of info.warnings) warn(`${part.name}: ${message}`);
+  return { pointCount: info.pointCount ?? 0, bounds: info.bounds };
+}
+
+function systemOf(crs: string | null) {
+  const code = crs === null ? null : epsgCodeOf(crs);
+  return { ...(code !== null && { 'proj:epsg': code }), ...(crs?.includes('[') && { 'proj:wkt2': crs }) };
+}
+
+function uniqueId(href: string, taken: Set<string>): string {
+  const stem = basename(href).replace(/(\.copc)?\.[^.]*$/i, '');
+  let id = stem;
+  for (let copy = 2; taken.has(id); copy++) id = `${stem}-${copy}`;
+  taken.add(id);
+  return id;
+}
+
+export async function writeVpc(order: Order): Promise<number> {
+  const { files, job, output, staging } = order;
+  const crs = checkAgreement(files, job.options.crs, job.warn);
+  const system = systemOf(crs);
+  if (crs !== null && Object.keys(system).length === 0) {
+    const message = `A catalogue names its coordinate system by an EPSG code or as WKT; found "${crs}". Give one of those.`;
+    throw new PointloomError('INVALID_ARGUMENT', message);
+  }
+  const hrefs = files.map((input) => hrefOf(input, order));
+  const toDegrees = await toDegreesFrom(crs);
+  const now = new Date();
+  const ids = new Set<string>();
+  const features = [];
+  let total = 0;
+
+  for (const [index, input] of files.entries()) {
+    throwIfAborted(job.signal);
+    const { pointCount, bounds } = await measure(input, job);
+    job.progress('scan', (index + 1) / files.length);
+    if (!bounds || pointCount === 0) {
+      job.warn(`${input.part.name} has no points, and is not listed.`);
+      continue;
+    }
+    const place = placeOnEarth(bounds, toDegrees);
+    if (!place)
+      job.warn('The catalogue lacks outlines in longitude and latitude. Give the right WKT with --crs.');
+    total += pointCount;
+    features.push({
+      type: 'Feature',
+      stac_version: '1.0.0',
+      stac_extensions: EXTENSIONS,
+      id: uniqueId(hrefs[index], ids),
+      ...(place ?? { geometry: null }),
+      properties: {
+        datetime: now.toISOString(),
+        'pc:count': pointCount,
+        'pc:type': 'lidar',
+        'pc:encoding': input.part.info.format,
+        'pc:schemas': SCHEMAS,
+        'proj:bbox': [...bounds.min, ...bounds.max],
+        'proj:geometry': polygonOf(ringOf(bounds)),
+        ...system,
+      },
+      links: [],
+      assets: { data: { href: hrefs[index], roles: ['data'] } },
+    });
+  }
+
+  const file = await staging.file(basename(output));
+  await file.append(Buffer.from(`${JSON.stringify({ type: 'FeatureCollection', features }, null, 2)}\n`));
+  await file.close();
+  return total;
+}
