@@ -16,6 +16,8 @@ export interface Input {
   link: Link;
   part: Part;
   las: LasFile | undefined;
+  /** The most points that a transform gets at once. */
+  chunkSize: number;
 }
 
 export interface Inputs {
@@ -50,7 +52,7 @@ export async function openInputs(
     const format = options.format === undefined || isListed ? undefined : formatNamed(options.format);
     const part = await Part.open(link, format, options);
     if (part.info.format !== 'vpc' || isListed) {
-      files.push({ link, part, las: lasFileOf.get(part.info) });
+      files.push({ link, part, las: lasFileOf.get(part.info), chunkSize: options.chunkSize });
       return part.rest();
     }
     await part.close();

@@ -2,7 +2,7 @@
 
 import { checkChunk, countOf, finitePoints, filterPoints, type PointChunk } from '../core/chunk.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
-import { pointsInside } from '../io/combined.js';
+import { pointsInside, split } from '../io/combined.js';
 import { sumOf } from '../io/info.js';
 import { exposeEveryByte } from '../io/write/las/schema.js';
 import { Survey, type Surveyed } from '../io/write/survey.js';
@@ -75,12 +75,14 @@ export async function scan(
   const totalBytes = sumOf(files.map(({ part }) => part.totalBytes));
   let earlierBytes = 0;
 
-  for (const { part, las } of files) {
+  for (const { part, las, chunkSize } of files) {
     if (las && isUnchanged && keepsRawBytes) exposeEveryByte(las);
     for await (const { points } of part.read(signal, options.bounds)) {
-      const chunk = await applied(steps, points, job);
-      if (chunk) survey.add(chunk, isUnchanged && las !== undefined);
-      if (chunk) await spool.add(chunk);
+      for (const piece of split(points, chunkSize)) {
+        const chunk = await applied(steps, piece, job);
+        if (chunk) survey.add(chunk, isUnchanged && las !== undefined);
+        if (chunk) await spool.add(chunk);
+      }
       if (totalBytes) job.progress('scan', (earlierBytes + part.readBytes) / totalBytes);
     }
     earlierBytes += part.totalBytes ?? 0;

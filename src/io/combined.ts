@@ -46,7 +46,7 @@ function pointsDuring(chunk: PointChunk, [start, end]: readonly [number, number]
   );
 }
 
-function* split(chunk: PointChunk, chunkSize: number): Generator<PointChunk> {
+export function* split(chunk: PointChunk, chunkSize: number): Generator<PointChunk> {
   const count = countOf(chunk);
   for (let start = 0; start < count; start += chunkSize) {
     yield count <= chunkSize ? chunk : sliceChunk(chunk, start, Math.min(start + chunkSize, count));
