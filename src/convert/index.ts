@@ -50,7 +50,7 @@ export async function convert(
   if (refused) throw new PointloomError('INVALID_ARGUMENT', `The option ${refused} ${refusal?.reason}`);
   const isExtra = ([name]: [string, unknown]) => kind.optionNames?.includes(name);
   const given = Object.entries(rest).filter(([, value]) => value !== undefined);
-  const sources = [input].flat() as Source[];
+  const sources = Array.isArray(input) ? input : [input];
   if (sources.length === 0) throw invalid('The list of inputs', 'one or more long', input);
 
   const warnings: string[] = [];
