@@ -107,7 +107,7 @@ function optionsOf(flags: Flags) {
     geoid: flags.geoid,
     resolution: parsed('resolution', parseNumber),
     maxDepth: parsed('max-depth', wholeFrom(0)),
-    minPoints: parsed('min-points', wholeFrom(0)),
+    minPoints: parsed('min-points', wholeFrom(1)),
     byteColors: flags['byte-colors'],
     separate: flags.separate,
   };

@@ -4,6 +4,7 @@ import { basename, dirname, isAbsolute, relative, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Bounds } from '../core/bounds.js';
 import { PointloomError, throwIfAborted } from '../core/errors.js';
+import { wktOf } from '../io/write/wkt.js';
 import { checkAgreement, epsgCodeOf, type Input } from './inputs.js';
 import type { Job } from './job.js';
 import type { Order } from './outputs.js';
@@ -39,7 +40,8 @@ async function toDegreesFrom(crs: string | null): Promise<ToDegrees | null> {
   if (crs === null) return null;
   const { default: proj4 } = await import('proj4');
   try {
-    const converter = proj4(crs, 'EPSG:4326');
+    // proj4 knows few codes by itself.
+    const converter = proj4((await wktOf(crs, () => {})) ?? crs, 'EPSG:4326');
     return (corner) => converter.forward(corner);
   } catch {
     return null;

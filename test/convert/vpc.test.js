@@ -29,12 +29,12 @@ test('an item has its box in its own system, and its outline in WGS 84', async (
     { x: 500_000, y: 0, z: 1 },
     { x: 501_000, y: 1000, z: 2 },
   ];
-  saveLas(at('a.las'), corners, { vlrs: [geoKeysRecord({ 1024: 1, 3072: 32632 })] });
+  saveLas(at('a.las'), corners, { vlrs: [geoKeysRecord({ 1024: 1, 3072: 25832 })] });
   expect((await convert(at('a.las'), at('all.vpc'))).warnings).toEqual([]);
   const [{ properties, bbox, geometry }] = featuresIn(at('all.vpc'));
   expect(properties).toMatchObject({
     'pc:count': 2,
-    'proj:epsg': 32632,
+    'proj:epsg': 25832,
     'proj:bbox': [500_000, 0, 1, 501_000, 1000, 2],
   });
   // Zone 32 meets the equator at 9° E, where a degree is 111,319.5 m by 110,574.3 m, at a scale of 0.9996.
