@@ -12,6 +12,7 @@ const sharedEntries = {
   live: 'src/live/index.ts',
   controls: 'src/controls/index.ts',
   tools: 'src/tools/index.ts',
+  analysis: 'src/analysis/index.ts',
   three: 'src/three/index.ts',
 };
 

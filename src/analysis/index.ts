@@ -1,0 +1,11 @@
+export { histogramToCsv, histogramToSvg, type Histogram } from './histogram.js';
+export { nodeStatistics, type NodeGroup, type NodeStatistics, type Spread } from './nodes.js';
+export { pathLengths, type Crown, type PathLengthOptions, type PathLengths } from './paths/index.js';
+export { createRayCaster, type RayCaster, type RayHits, type RayOptions } from './rays/index.js';
+export {
+  segmentByGaps,
+  segmentByPlanes,
+  type GapOptions,
+  type PlaneOptions,
+  type Segment,
+} from './segments/index.js';

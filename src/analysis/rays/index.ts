@@ -1,0 +1,136 @@
+import { unionBounds, type Bounds, type Vec3 } from '../../core/bounds.js';
+import { checkBoolean, checkNumber, checkObject, checkVec3, invalid } from '../../core/check.js';
+import { takePoints, type PointChunk } from '../../core/chunk.js';
+import { PointloomError, throwIfAborted } from '../../core/errors.js';
+import type { Dataset, OpenOptions, Source } from '../../io/dataset.js';
+import { concatChunks } from '../../store/concat.js';
+import { normalize } from '../../view/matrix.js';
+import { hitsIn } from './beam.js';
+import { NodeCache } from './cache.js';
+
+/** Options of {@link RayCaster.cast}. */
+export interface RayOptions {
+  origin: Vec3;
+  /** Of any length but 0. */
+  direction: Vec3;
+  radius: number;
+  /** Whether the nearest comes first. @defaultValue `true` */
+  sorted?: boolean;
+  /** More hits than this are refused. @defaultValue 10,000,000 */
+  maxPoints?: number;
+  signal?: AbortSignal;
+}
+
+/** The points near a ray, with float64 positions and no origin. */
+export interface RayHits extends PointChunk {
+  count: number;
+  /** From the ray's origin to where it is nearest each point. */
+  distances: Float64Array;
+  /** How many points had to be decoded, not being in the cache. */
+  decodedPoints: number;
+}
+
+/** Finds the points near rays, in any number of data sets. */
+export interface RayCaster {
+  readonly datasets: readonly Dataset[];
+  /** The box around those whose bounds are known. */
+  readonly bounds: Bounds | null;
+  /** Opens a source as `open` does, or takes a data set that is open already. */
+  add(source: Source | Source[] | Dataset, options?: OpenOptions): Promise<Dataset>;
+  /** Closes it too, if `add` opened it. */
+  remove(dataset: Dataset): Promise<void>;
+  cast(options: RayOptions): Promise<RayHits>;
+  /** Removes them all, and empties the cache. */
+  close(): Promise<void>;
+}
+
+const isDataset = (value: unknown): value is Dataset =>
+  typeof (value as Dataset | null)?.chunks === 'function';
+
+function checkRay(options: RayOptions) {
+  const keys = ['origin', 'direction', 'radius', 'sorted', 'maxPoints', 'signal'];
+  const {
+    origin,
+    direction,
+    radius,
+    sorted = true,
+    maxPoints = 1e7,
+    signal,
+  } = checkObject('The ray', options, keys);
+  if (!checkVec3('direction', direction).some(Boolean))
+    throw invalid('direction', 'a direction, such as [0, 0, -1]', direction);
+  const beam = {
+    origin: checkVec3('origin', origin),
+    direction: normalize(direction),
+    radius: checkNumber('radius', radius, { min: 0 }),
+  };
+  return {
+    beam,
+    sorted: checkBoolean('sorted', sorted),
+    maxPoints: checkNumber('maxPoints', maxPoints, { min: 1 }),
+    signal,
+  };
+}
+
+/** `cacheBytes` bounds the decoded nodes that are kept between rays: 256 MiB by default. */
+export function createRayCaster(options: { cacheBytes?: number } = {}): RayCaster {
+  const { cacheBytes = 2 ** 28 } = checkObject('The options of createRayCaster', options, ['cacheBytes']);
+  const cache = new NodeCache(checkNumber('cacheBytes', cacheBytes, { min: 0 }));
+  const members = new Map<Dataset, { serial: number; isOwn: boolean }>();
+  let added = 0;
+
+  async function remove(dataset: Dataset): Promise<void> {
+    const member = members.get(dataset);
+    members.delete(dataset);
+    if (member?.isOwn) await dataset.close();
+  }
+
+  return {
+    get datasets() {
+      return [...members.keys()];
+    },
+    get bounds() {
+      return [...members.keys()].map(({ info }) => info.bounds).reduce(unionBounds, null);
+    },
+    async add(source, openOptions) {
+      const dataset = isDataset(source)
+        ? source
+        : await (await import('../../io/open.js')).open(source, openOptions);
+      if (!members.has(dataset)) members.set(dataset, { serial: added++, isOwn: dataset !== source });
+      return dataset;
+    },
+    remove,
+    async cast(ray) {
+      const { beam, sorted, maxPoints, signal } = checkRay(ray);
+      const search = { beam, signal, decodedPoints: 0 };
+      const found: PointChunk[] = [];
+      const along: number[] = [];
+      for (const [dataset, { serial }] of [...members]) {
+        for await (const chunk of cache.near(dataset, serial, search)) {
+          throwIfAborted(signal);
+          const { indices, distances } = hitsIn(chunk, beam);
+          if (indices.length > 0) found.push(takePoints(chunk, indices));
+          for (const distance of distances) along.push(distance);
+          if (along.length <= maxPoints) continue;
+          throw new PointloomError(
+            'LIMIT_EXCEEDED',
+            `The ray meets more than ${maxPoints} points. Lower the radius, or raise maxPoints.`,
+          );
+        }
+      }
+      const order = Uint32Array.from(along.keys());
+      if (sorted) order.sort((a, b) => along[a] - along[b]);
+      const distances = Float64Array.from(order, (index) => along[index]);
+      return {
+        ...takePoints(concatChunks(found), order),
+        count: order.length,
+        distances,
+        decodedPoints: search.decodedPoints,
+      };
+    },
+    async close() {
+      cache.clear();
+      await Promise.all([...members.keys()].map(remove));
+    },
+  };
+}
