@@ -4,8 +4,10 @@ import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { Copc } from 'copc';
 import { createLazPerf } from 'laz-perf';
+import { createRayCaster } from 'pointloom/analysis';
 import { generateTown } from '../../dist/bench-support.js';
 import { CLI, PEAK_MEMORY, withTemporaryFolder } from '../lib/processes.js';
+import { median } from '../lib/statistics.js';
 
 const TILE_POINTS = 1_000_000;
 const TILE_MILLIMETRES = 500_000;
@@ -85,9 +87,36 @@ async function decode(path) {
   return { count: sum(nodes), seconds: (((performance.now() - start) / 1000) * sum(nodes)) / sum(sample) };
 }
 
+/** The first ray meets an empty cache, and the others pass just beside it. */
+async function castRays(path) {
+  const caster = createRayCaster();
+  const { info } = await caster.add(path);
+  const { min, max } = info.bounds;
+  const start = [0.37 * max[0] + 0.63 * min[0], 0.41 * max[1] + 0.59 * min[1], max[2]];
+  const casts = [];
+  for (let step = 0; step < 10; step++) {
+    const startMs = performance.now();
+    const hits = await caster.cast({
+      origin: start.with(0, start[0] + step / 20),
+      direction: [0.2, 0.1, -1],
+      radius: 0.5,
+    });
+    casts.push({ ...hits, timeMs: performance.now() - startMs });
+  }
+  await caster.close();
+  const [first, ...later] = casts;
+  return {
+    hits: first.count,
+    share: first.decodedPoints / info.pointCount,
+    firstMs: first.timeMs,
+    laterMs: median(later.map(({ timeMs }) => timeMs)),
+  };
+}
+
 const run = ({ points }) =>
   withTemporaryFolder(async (folder) => {
     const [small, large] = [await measure(folder, Math.ceil(points / 10)), await measure(folder, points)];
+    const ray = await castRays(large.output);
     const decoded = await decode(large.output);
     const costRatio = large.seconds / large.points / (small.seconds / small.points);
     return {
@@ -96,14 +125,18 @@ const run = ({ points }) =>
         peakBytes: large.peakBytes,
         costRatio,
         decodeSeconds: decoded.seconds,
+        ray,
       },
-      checks: [{ name: 'every point is in a node', passed: decoded.count === points }],
+      checks: [
+        { name: 'every point is in a node', passed: decoded.count === points },
+        { name: 'the ray meets points', passed: ray.hits > 0 },
+      ],
     };
   });
 
 export default {
   name: 'convert-copc',
-  title: '`pointloom convert` to COPC',
+  title: '`pointloom convert` to COPC, and thin rays through the result',
   note: NOTE,
   points: 50_000_000,
   frames: 1,
@@ -112,11 +145,15 @@ export default {
     'laz-perf decodes it in': ({ decodeSeconds }) => decodeSeconds.toFixed(1),
     'Peak MB': ({ peakBytes }) => (peakBytes / 1e6).toFixed(0),
     'Cost, large to small': ({ costRatio }) => costRatio.toFixed(2),
+    'A ray decodes': ({ ray }) => `${(100 * ray.share).toFixed(2)}%`,
+    'First and later ray ms': ({ ray }) => `${ray.firstMs.toFixed(0)} and ${ray.laterMs.toFixed(1)}`,
   },
   targets: [
     { name: 'under 1 GB', isMet: ({ peakBytes }) => peakBytes < 1e9 },
     { name: 'cost grows by 30% at most', isMet: ({ costRatio }) => costRatio <= 1.3 },
     { name: 'at most 4× decoding', isMet: ({ seconds, decodeSeconds }) => seconds <= 4 * decodeSeconds },
+    { name: 'a ray decodes under 2%', isMet: ({ ray }) => ray.share < 0.02 },
+    { name: 'a later ray is 20× as fast', isMet: ({ ray }) => ray.firstMs >= 20 * ray.laterMs },
   ],
   run,
 };

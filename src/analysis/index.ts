@@ -1,3 +1,4 @@
+export { acquisitionDates, type Acquisition, type DatesOptions } from './dates/index.js';
 export { histogramToCsv, histogramToSvg, type Histogram } from './histogram.js';
 export { nodeStatistics, type NodeGroup, type NodeStatistics, type Spread } from './nodes.js';
 export { pathLengths, type Crown, type PathLengthOptions, type PathLengths } from './paths/index.js';

@@ -13,4 +13,7 @@ export const commands: Record<string, CommandEntry> = {
   info: { summary: 'Describe a point cloud', load: () => import('./info.js') },
   convert: { summary: 'Write point clouds in another format', load: () => import('./convert.js') },
   bench: { summary: 'Time frames along a fixed camera path', load: () => import('./bench.js') },
+  ray: { summary: 'Find the points near a half-line', load: () => import('./ray.js') },
+  dates: { summary: 'Tell when files were surveyed', load: () => import('./dates.js') },
+  pathlength: { summary: 'Measure parallel rays inside a shape', load: () => import('./pathlength.js') },
 };

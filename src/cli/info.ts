@@ -1,8 +1,12 @@
+import { histogramToSvg } from '../analysis/histogram.js';
+import { nodeStatistics, type NodeStatistics } from '../analysis/nodes.js';
 import type { Vec3 } from '../core/bounds.js';
 import type { DatasetInfo } from '../io/dataset.js';
 import { open } from '../io/open.js';
-import { defineCommand } from './command.js';
+import { defineCommand, UsageError } from './command.js';
+import { nodeCsv, nodeTable } from './nodes.js';
 import { columnsOption, parseColumns } from './options.js';
+import { forceOption, save } from './save.js';
 import { type Stats, StatsCollector } from './stats.js';
 import { print, printJson, showProgress, table, warn } from './terminal.js';
 
@@ -43,19 +47,27 @@ function describe(info: DatasetInfo, stats?: Stats): string {
 }
 
 export default defineCommand({
-  usage: 'INPUT [options]',
-  inputs: { min: 1, max: 1 },
+  usage: 'INPUT... [options]',
+  inputs: { min: 1, max: Infinity },
   options: {
     stats: { help: 'Read every point, and add true bounds, means, classes and attribute ranges' },
+    nodes: { help: 'Count the nodes, points and bytes on each level of an octree' },
+    csv: { value: 'FILE', help: 'With --nodes: write the levels' },
+    svg: { value: 'FILE', help: 'With --nodes: plot how many points the nodes have' },
+    force: forceOption,
     columns: columnsOption,
     json: { help: 'Print JSON' },
   },
   example: 'pointloom info scan.laz --stats',
 
-  async run({ inputs: [input], options, signal }) {
-    const dataset = await open(input, { columns: parseColumns(options.columns), signal });
+  async run({ inputs, options, signal }) {
+    const { csv, svg, force } = options;
+    if ((csv ?? svg) && !options.nodes) throw new UsageError('--csv and --svg need --nodes.');
+    const dataset = await open(inputs, { columns: parseColumns(options.columns), signal });
     const collector = options.stats ? new StatsCollector() : undefined;
+    let nodes: NodeStatistics | undefined;
     try {
+      if (options.nodes) nodes = await nodeStatistics(dataset, { signal });
       if (collector) {
         const chunks = dataset.chunks({ onProgress: ({ fraction }) => showProgress('Reading', fraction) });
         for await (const chunk of chunks) collector.add(chunk);
@@ -66,7 +78,10 @@ export default defineCommand({
     const { info } = dataset;
     const stats = collector?.stats;
     [...info.warnings, ...(collector?.warnings ?? [])].forEach(warn);
-    if (options.json) printJson({ ...info, stats });
-    else print(describe(info, stats));
+    if (nodes && csv) await save(csv, nodeCsv(nodes), inputs, force);
+    if (nodes && svg)
+      await save(svg, histogramToSvg(nodes.histogram, { x: 'Points in a node', y: 'Nodes' }), inputs, force);
+    if (options.json) printJson({ ...info, stats, nodes });
+    else print(describe(info, stats) + (nodes ? `\n\n${nodeTable(nodes)}` : ''));
   },
 });

@@ -18,6 +18,7 @@ import { inspectTool } from './tools/inspect.js';
 import { areaTool, distanceTool, heightTool } from './tools/measure.js';
 import { mountNotes, noteTool } from './tools/notes.js';
 import { profileTool } from './tools/profile.js';
+import { rayTool } from './tools/ray.js';
 import { mountToolbox } from './tools/toolbox.js';
 import { showTown } from './town.js';
 
@@ -48,6 +49,7 @@ async function main(): Promise<void> {
     areaTool,
     profileTool(scene),
     noteTool(scene),
+    rayTool(scene),
   ]);
   mountNotes(scene, overlay);
   mountActions(scene, canvas, overlay);

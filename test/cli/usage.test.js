@@ -22,7 +22,7 @@ test.each([
   ['', 'Name a command'],
   ['constructor', 'no command "constructor"'],
   ['info', 'Name an input'],
-  ['info a.las b.las', 'at most 1'],
+  ['pathlength a.ply b.ply', 'at most 1'],
   ['info a.las --stat', 'no option --stat'],
   ['info a.las --json=no', 'takes no value'],
   ['render a.las', '-o FILE.png'],

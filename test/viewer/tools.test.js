@@ -159,6 +159,13 @@ test('a profile is plotted, and saved as CSV', async () => {
   expect(rows).toContainEqual(expect.stringMatching(/^10,0,300,612020,5412070,300,/));
 });
 
+test('a click shoots a ray, and lists its segments', async () => {
+  await openPlan();
+  await page.click('[name=Ray]');
+  await clickAt(0, 20);
+  await shown('#result').toMatch(/\d+ points: linear 0\.\d+, planar [01]\.\d+, round 0\.00/);
+});
+
 test('a GeoJSON file is drawn as lines and markers, unless it lies elsewhere', async () => {
   await openPlan();
   const drop = (name, content) =>

@@ -1,6 +1,13 @@
-import { unionBounds, type Bounds, type Vec3 } from '../../core/bounds.js';
+import { boundsOfPositions, unionBounds, type Bounds, type Vec3 } from '../../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, checkVec3, invalid } from '../../core/check.js';
-import { takePoints, type PointChunk } from '../../core/chunk.js';
+import {
+  checkChunk,
+  countOf,
+  finitePoints,
+  sliceChunk,
+  takePoints,
+  type PointChunk,
+} from '../../core/chunk.js';
 import { PointloomError, throwIfAborted } from '../../core/errors.js';
 import type { Dataset, OpenOptions, Source } from '../../io/dataset.js';
 import { concatChunks } from '../../store/concat.js';
@@ -35,8 +42,8 @@ export interface RayCaster {
   readonly datasets: readonly Dataset[];
   /** The box around those whose bounds are known. */
   readonly bounds: Bounds | null;
-  /** Opens a source as `open` does, or takes a data set that is open already. */
-  add(source: Source | Source[] | Dataset, options?: OpenOptions): Promise<Dataset>;
+  /** Opens a source as `open` does, or takes a data set that is open already, or a copy of some points. */
+  add(source: Source | Source[] | Dataset | PointChunk, options?: OpenOptions): Promise<Dataset>;
   /** Closes it too, if `add` opened it. */
   remove(dataset: Dataset): Promise<void>;
   cast(options: RayOptions): Promise<RayHits>;
@@ -46,6 +53,30 @@ export interface RayCaster {
 
 const isDataset = (value: unknown): value is Dataset =>
   typeof (value as Dataset | null)?.chunks === 'function';
+
+const isChunk = (value: unknown): value is PointChunk =>
+  typeof value === 'object' && value !== null && 'positions' in value;
+
+function datasetOf(given: PointChunk): Dataset {
+  const chunk = finitePoints(sliceChunk(checkChunk(given)));
+  const bounds = boundsOfPositions(chunk.positions, chunk.origin);
+  const attributes = Object.keys(chunk.attributes ?? {});
+  return {
+    info: {
+      format: 'points',
+      pointCount: countOf(chunk),
+      bounds,
+      crs: null,
+      geographic: false,
+      attributes,
+      warnings: [],
+    },
+    async *chunks() {
+      yield await Promise.resolve(chunk);
+    },
+    close: () => Promise.resolve(),
+  };
+}
 
 function checkRay(options: RayOptions) {
   const keys = ['origin', 'direction', 'radius', 'sorted', 'maxPoints', 'signal'];
@@ -92,7 +123,8 @@ export function createRayCaster(options: { cacheBytes?: number } = {}): RayCaste
     get bounds() {
       return [...members.keys()].map(({ info }) => info.bounds).reduce(unionBounds, null);
     },
-    async add(source, openOptions) {
+    async add(given, openOptions) {
+      const source = isChunk(given) ? datasetOf(given) : given;
       const dataset = isDataset(source)
         ? source
         : await (await import('../../io/open.js')).open(source, openOptions);

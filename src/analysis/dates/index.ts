@@ -1,0 +1,124 @@
+import { checkBoolean, checkObject, invalid } from '../../core/check.js';
+import { accessFor } from '../../io/bytes/access.js';
+import { linkTo } from '../../io/bytes/index.js';
+import type { Link } from '../../io/bytes/link.js';
+import { linksTo } from '../../io/catalogue/sources.js';
+import type { Source } from '../../io/dataset.js';
+import { lasFileOf } from '../../io/formats/las/file.js';
+import type { Header } from '../../io/formats/las/header.js';
+import { readItems } from '../../io/formats/vpc/items.js';
+import { Part } from '../../io/part.js';
+import { DAY_MS, dateAt, dateOfAdjustedTime, referenceYearOf } from './calendar.js';
+import { readDateTable, type DateTable } from './table.js';
+
+/** When a file was surveyed. All but `file` are null where nothing tells. */
+export interface Acquisition {
+  file: string;
+  /** `YYYY-MM-DD`, in UTC. */
+  date: string | null;
+  source: 'data' | 'csv' | 'header' | null;
+  /** The date's year, or the next for November and December. */
+  referenceYear: number | null;
+}
+
+/** Options of {@link acquisitionDates}. */
+export interface DatesOptions {
+  /** A CSV with `minx`, `miny` and `date`, for files with no GPS date. */
+  csv?: Source;
+  /** Whether times that could be seconds of the week count as none, whatever the header says. @defaultValue `true` */
+  checkWeekTime?: boolean;
+  fetch?: typeof fetch;
+  signal?: AbortSignal;
+}
+
+const WEEK_SECONDS = 604_800;
+/** A tile's points may reach a little past its corner. */
+const OVERHANG = 10;
+
+async function gpsDateOf(part: Part, checkWeekTime: boolean, signal: AbortSignal): Promise<string | null> {
+  for await (const { points } of part.read(signal)) {
+    const isDated = (time: number) => time !== 0 && dateOfAdjustedTime(time) !== null;
+    const time = (points.attributes?.gpsTime as Float64Array | undefined)?.find(isDated);
+    return time === undefined || (checkWeekTime && time > 0 && time <= WEEK_SECONDS)
+      ? null
+      : dateOfAdjustedTime(time);
+  }
+  return null;
+}
+
+function creationOf({ created: { day, year } }: Header): string | null {
+  return year >= 1980 && year < 2100 && day <= 366
+    ? dateAt(Date.UTC(year, 0) + Math.max(day - 1, 0) * DAY_MS)
+    : null;
+}
+
+function listedDateOf(
+  { info: { bounds } }: Part,
+  table: DateTable | null,
+  created: string | null,
+): string | null {
+  if (!bounds) return null;
+  const { min, max } = bounds;
+  const corner = [0, 1].map((axis) =>
+    Math.floor(Math.min(min[axis] + OVERHANG, (min[axis] + max[axis]) / 2) / 1000),
+  );
+  const dates = table?.get(corner.join(' ')) ?? [];
+  return (
+    dates
+      .filter((date) => !created || date <= created)
+      .sort()
+      .at(-1) ?? null
+  );
+}
+
+/** The date of each of some files, or of those in folders and virtual point clouds. Only their first points are read. */
+export async function acquisitionDates(
+  input: Source | Source[],
+  options: DatesOptions = {},
+): Promise<Acquisition[]> {
+  const {
+    csv,
+    checkWeekTime = true,
+    fetch,
+    signal,
+  } = checkObject('The options of acquisitionDates', options, ['csv', 'checkWeekTime', 'fetch', 'signal']);
+  checkBoolean('checkWeekTime', checkWeekTime);
+  const sources = [input].flat() as Source[];
+  if (sources.length === 0) throw invalid('The list of inputs', 'one or more long', input);
+  const access = accessFor({ fetch }, () => {});
+  const tableLink = csv === undefined ? null : linkTo(csv, access);
+  const { links } = await linksTo(sources, access, signal);
+  const table = tableLink && (await readDateTable(tableLink, signal));
+
+  async function datesOf(link: Link, isListed: boolean): Promise<Acquisition[]> {
+    // A stated colour depth spares the reader from sampling the whole file.
+    const part = await Part.open(link, undefined, { signal, colorDepth: 16 });
+    const reading = new AbortController();
+    try {
+      const found: Acquisition[] = [];
+      if (part.info.format === 'vpc' && !isListed) {
+        for (const { href } of readItems(await link.bytes(signal), link.name))
+          found.push(...(await datesOf(link.link(href), true)));
+        return found;
+      }
+      const header = lasFileOf.get(part.info)?.header;
+      const created = header ? creationOf(header) : null;
+      const until = AbortSignal.any([reading.signal, ...(signal ? [signal] : [])]);
+      const dates = {
+        data: header?.hasAdjustedTime ? await gpsDateOf(part, checkWeekTime, until) : null,
+        csv: listedDateOf(part, table, created),
+        header: created,
+      };
+      const source = (['data', 'csv', 'header'] as const).find((name) => dates[name]) ?? null;
+      const date = source && dates[source];
+      return [{ file: link.name, date, source, referenceYear: date === null ? null : referenceYearOf(date) }];
+    } finally {
+      reading.abort();
+      await part.close();
+    }
+  }
+
+  const all: Acquisition[] = [];
+  for (const link of links) all.push(...(await datesOf(link, false)));
+  return all;
+}
