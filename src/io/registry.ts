@@ -89,7 +89,8 @@ export async function recognise(bytes: OwnedSource, chosen?: Format, signal?: Ab
   const isDoubtful = !format || (!chosen && format.sniff && builtInFormats.includes(format));
   const advice = isDoubtful && adviceFor(head, bytes.name);
   if (advice) throw new PointloomError('UNSUPPORTED_FORMAT', advice);
-  if (isDoubtful && resemblesRows(head)) return textFormats[0];
+  // Rows under the name of a PCD file have lost the header that says what they hold.
+  if (isDoubtful && format?.name !== 'pcd' && resemblesRows(head)) return textFormats[0];
   if (format) return format;
   const message = `The format of ${bytes.name} is not recognised. Convert it to one of ${formatNames().join(', ')}, name its format with the \`format\` option, or add a reader with registerFormat.`;
   throw new PointloomError('UNSUPPORTED_FORMAT', message);

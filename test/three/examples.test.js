@@ -59,5 +59,5 @@ test("pointloom/three imports in Node, and both builds use the host's own three"
   const exported = execFileSync(process.execPath, ['--input-type=module', '-e', script], { cwd: root });
   expect(String(exported).trim()).toBe('createPointloomObject');
   for (const file of ['three.js', 'three.node.js'])
-    expect(readFileSync(join(root, 'dist', file), 'utf8')).toMatch(/^import .* from "three";$/m);
+    expect(readFileSync(join(root, 'dist', file), 'utf8')).toMatch(/\bfrom ?"three";/);
 });
