@@ -90,15 +90,17 @@ async function decode(path) {
 /** The first ray meets an empty cache, and the others pass just beside it. */
 async function castRays(path) {
   const caster = createRayCaster();
-  const { info } = await caster.add(path);
-  const { min, max } = info.bounds;
-  const start = [0.37 * max[0] + 0.63 * min[0], 0.41 * max[1] + 0.59 * min[1], max[2]];
+  const { info, tree } = await caster.add(path);
+  const [{ positions }] = await tree.root.read();
+  const middle = 3 * Math.floor(positions.length / 6);
+  const direction = [0.2, 0.1, -1];
+  const start = direction.map((part, axis) => positions[middle + axis] - 100 * part);
   const casts = [];
   for (let step = 0; step < 10; step++) {
     const startMs = performance.now();
     const hits = await caster.cast({
       origin: start.with(0, start[0] + step / 20),
-      direction: [0.2, 0.1, -1],
+      direction,
       radius: 0.5,
     });
     casts.push({ ...hits, timeMs: performance.now() - startMs });
