@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import { histogramToCsv, histogramToSvg } from '../analysis/histogram.js';
 import { pathLengths, type Crown } from '../analysis/paths/index.js';
 import { open } from '../io/open.js';
@@ -56,7 +57,7 @@ export default defineCommand({
     if (options.svg)
       await save(
         options.svg,
-        histogramToSvg(found, { title: input, x: 'Path length', y: 'Rays' }),
+        histogramToSvg(found, { title: basename(input), x: 'Path length', y: 'Rays' }),
         inputs,
         force,
       );

@@ -161,7 +161,7 @@ test('many points make a tree, which the options shape', async () => {
   const shaped = async (options) => (await tiled(input, { crs: 'EPSG:25832', ...options })).path;
   const path = await shaped({ resolution: 4 });
   const { root } = tilesetAt(path);
-  expect(root).toMatchObject({ refine: 'ADD', geometricError: 4 });
+  expect(root).toMatchObject({ refine: 'ADD', geometricError: 16 });
   expect(tilesUnder(root).length).toBeGreaterThan(1);
   expect(new Set((await read(path)).points.map(({ place }) => place[0] + 1000 * place[1])).size).toBe(60_000);
   for (const options of [{ maxDepth: 0 }, { minPoints: 50_000 }])

@@ -5,6 +5,7 @@ import { basename, dirname, join } from 'node:path';
 import { boundsOfPositions, cornersOf, mapVec3, unionBounds, type Bounds } from '../../core/bounds.js';
 import { checkBoolean, checkChoice, checkNumber, checkString } from '../../core/check.js';
 import { PointloomError } from '../../core/errors.js';
+import { ERROR_PER_SPACING } from '../../io/formats/tiles3d/tileset.js';
 import { Tally } from '../../io/write/las/header.js';
 import { recordsOf } from '../../io/write/las/index.js';
 import { schemaFor } from '../../io/write/las/schema.js';
@@ -82,7 +83,7 @@ async function writeOctree({ files, toEarth, job, settings, save }: Piece) {
   // A level coarser than the resolution claims an error as large as the whole, so that viewers pass on from it.
   const tree = new Tree((depth) => {
     const spacing = side / GRID_CELLS / 2 ** depth;
-    return resolution && spacing > 1.5 * resolution ? side : spacing;
+    return resolution && spacing > 1.5 * resolution ? side : ERROR_PER_SPACING * spacing;
   });
   const material = { records: recordsOf(points, schema, new Tally()), count, onDistributed: points.discard };
   for await (const { key, data, pointCount } of buildOctree(material, plan, job)) {

@@ -23,7 +23,7 @@ interface Tileset {
 }
 
 /** Tilers aim at an error of 16 pixels, so theirs is several times the gap between points. */
-const ERROR_PER_SPACING = 4;
+export const ERROR_PER_SPACING = 4;
 /** For a tile that has children and yet claims no error. */
 const USUAL_POINTS_ACROSS = 128;
 /** Of a volume's diagonal: more than a step of 16-bit positions, or of Draco's usual 14 bits. */
