@@ -83,7 +83,7 @@ export async function acquisitionDates(
     signal,
   } = checkObject('The options of acquisitionDates', options, ['csv', 'checkWeekTime', 'fetch', 'signal']);
   checkBoolean('checkWeekTime', checkWeekTime);
-  const sources = [input].flat() as Source[];
+  const sources = Array.isArray(input) ? input : [input];
   if (sources.length === 0) throw invalid('The list of inputs', 'one or more long', input);
   const access = accessFor({ fetch }, () => {});
   const tableLink = csv === undefined ? null : linkTo(csv, access);

@@ -75,7 +75,7 @@ export class NodeCache {
   }
 
   /** A file with no tree is one node, if it fits. */
-  async *#whole(dataset: Dataset, key: string, search: Search): AsyncGenerator<PointChunk> {
+  async *#whole(dataset: Dataset, key: string, search: Search): AsyncGenerator<PointChunk, undefined> {
     const known = this.#items.get(key) as PointChunk[] | undefined;
     if (known) return yield* known;
     const kept: PointChunk[] = [];

@@ -29,7 +29,7 @@ export async function* treeChunks(
   tree: Tree,
   { bounds, signal }: ChunksOptions = {},
   reads: (node: TreeNode) => boolean = () => true,
-): AsyncGenerator<PointChunk> {
+): AsyncGenerator<PointChunk, void> {
   const nodes = fullNodes(tree, (node) => !bounds || overlaps(node.bounds, bounds), signal);
   for await (const chunks of mapInOrder(nodes, READS_AT_ONCE, (node) =>
     reads(node) ? node.read(signal) : [],
