@@ -2,6 +2,7 @@
 
 import { checkChunk, countOf, finitePoints, filterPoints, type PointChunk } from '../core/chunk.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
+import { evenShare } from '../core/sampling.js';
 import { pointsInside, split } from '../io/combined.js';
 import { sumOf } from '../io/info.js';
 import { exposeEveryByte } from '../io/write/las/schema.js';
@@ -15,15 +16,13 @@ export interface Scanned extends Surveyed {
   discard: () => Promise<void>;
 }
 
-const GOLDEN_RATIO = 0.6180339887498949;
-
 /** Keeps one point in each run of `every`, at a place that varies: a fixed stride would follow the scanner's lines. */
 function subsampler(every: number): Transform {
   let seen = 0;
   return (chunk) =>
     filterPoints(chunk, () => {
       const run = Math.floor(seen / every);
-      return seen++ % every === Math.floor(((run * GOLDEN_RATIO) % 1) * every);
+      return seen++ % every === Math.floor(evenShare(run) * every);
     });
 }
 

@@ -1,12 +1,11 @@
 // What a stream may leave out of a push before it does any work on it.
 
 import { attributeOf, countOf, filterPoints, type PointChunk } from '../core/chunk.js';
+import { evenShare } from '../core/sampling.js';
 import type { Size } from '../backends/backend.js';
 import { usableImportance } from '../store/weights.js';
 import { multiply, subtract, translation, type Matrix } from '../view/matrix.js';
 import { placeCloud, type Projection } from '../view/projection.js';
-
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /** The points that fall in the picture. */
 export function inView(
@@ -40,8 +39,5 @@ export function thinned(
   const weightOf = (index: number) => (values ? usableImportance(values[index]) : 1);
   let mean = 0;
   for (let i = 0, count = countOf(chunk); i < count; i++) mean += weightOf(i) / count;
-  return filterPoints(
-    chunk,
-    (index) => (((phase + index) * GOLDEN_RATIO) % 1) * mean < share * weightOf(index),
-  );
+  return filterPoints(chunk, (index) => evenShare(phase + index) * mean < share * weightOf(index));
 }

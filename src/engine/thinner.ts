@@ -1,10 +1,10 @@
 import { countOf, type PointChunk, takePoints } from '../core/chunk.js';
+import { evenShare } from '../core/sampling.js';
 import { firstIndices, partOf } from '../store/block.js';
 import type { Shelf } from '../store/shelf.js';
 
 /** While the total is unknown, each cut goes this much further than it must, so that cuts are few. */
 const HEADROOM = 0.75;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Keeps the same share of every part of a file, so that what is kept stays under a limit. */
 export class Thinner {
@@ -45,7 +45,7 @@ export class Thinner {
     // One from each stretch, at a place that varies: a fixed stride would follow the scanner's lines.
     const startOf = (n: number) => Math.floor((n * count) / indices.length);
     for (let n = 0; n < indices.length; n++) {
-      indices[n] = startOf(n) + Math.floor(((n * GOLDEN_RATIO) % 1) * (startOf(n + 1) - startOf(n)));
+      indices[n] = startOf(n) + Math.floor(evenShare(n) * (startOf(n + 1) - startOf(n)));
     }
     return takePoints(chunk, indices);
   }

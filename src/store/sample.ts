@@ -2,19 +2,19 @@
 
 import { attributeOf } from '../core/chunk.js';
 import type { StyleColumn } from '../core/columns.js';
+import { evenShare } from '../core/sampling.js';
 import type { Block } from './block.js';
 import type { Shelf } from './shelf.js';
 import { scalarOf } from './style-column.js';
 
 const SAMPLE_SIZE = 4096;
 const OUTLIER_SHARE = 0.02;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 /** Calls `visit` on some thousand live points spread evenly over the shelf, or on all if there are no more. */
 export function samplePoints(shelf: Shelf, visit: (block: Block, index: number) => void): void {
   const stride = Math.max(1, shelf.pointCount / SAMPLE_SIZE);
   // A fixed stride would fall in step with the order inside blocks, so each pick is moved within its stride.
-  const pickAt = (n: number) => Math.floor((n + ((n * GOLDEN_RATIO) % 1)) * stride);
+  const pickAt = (n: number) => Math.floor((n + evenShare(n)) * stride);
   let picks = 0;
   let passed = 0;
   for (const resident of shelf.residents) {
@@ -25,7 +25,7 @@ export function samplePoints(shelf: Shelf, visit: (block: Block, index: number) 
       let index = live ? live[place] : Math.floor((place * count) / liveCount);
       // Scattered tries, since the next live point would favour those that follow a gap.
       for (let tries = 1; !resident.isLive(index); tries++)
-        index = Math.floor((((place + tries) * GOLDEN_RATIO) % 1) * count);
+        index = Math.floor(evenShare(place + tries) * count);
       visit(block, index);
     }
     passed += liveCount;

@@ -2,6 +2,7 @@ import { mapVec3, type Vec3 } from '../../core/bounds.js';
 import { checkChoice, checkNumber, checkObject, checkVec3, invalid } from '../../core/check.js';
 import type { PointChunk } from '../../core/chunk.js';
 import { throwIfAborted } from '../../core/errors.js';
+import { evenShare } from '../../core/sampling.js';
 import type { Dataset, Source } from '../../io/dataset.js';
 import { checkBins, histogramOf, type Histogram } from '../histogram.js';
 import { SHAPES } from './shapes.js';
@@ -39,7 +40,6 @@ export interface PathLengths extends Histogram {
   shadowArea: number;
 }
 
-const GOLDEN_RATIO = 0.6180339887498949;
 const RAYS_A_TURN = 100_000;
 
 async function solidOf(crown: Crown, signal?: AbortSignal): Promise<Solid> {
@@ -106,7 +106,7 @@ export async function pathLengths(crown: Crown, options: PathLengthOptions = {})
     // A golden lattice is even for any count, and lines up with no grid of a mesh or of voxels.
     const length = shadow.lengthAt(
       left + ((right - left) * (i + 0.5)) / rays,
-      bottom + (top - bottom) * ((0.5 + i * GOLDEN_RATIO) % 1),
+      bottom + (top - bottom) * ((0.5 + evenShare(i)) % 1),
     );
     if (length > 1e-12 * (right - left)) all[hits++] = length;
     if ((i + 1) % RAYS_A_TURN > 0 && i + 1 < rays) continue;

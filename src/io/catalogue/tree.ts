@@ -2,6 +2,7 @@
 
 import { centreOf, mapVec3, unionBounds, type Bounds } from '../../core/bounds.js';
 import { countOf, filterPoints, type PointChunk } from '../../core/chunk.js';
+import { evenShare } from '../../core/sampling.js';
 import type { Tree, TreeNode } from '../tree/node.js';
 import type { Tile } from './tile.js';
 
@@ -12,7 +13,6 @@ const MAX_WHOLE_POINTS = 8_000_000;
 /** In a larger one, the first samples of all tiles add up to at most this. */
 const OVERVIEW_POINTS = 2_000_000;
 const GROWTH = 8;
-const GOLDEN_RATIO = 0.6180339887498949;
 
 interface Placed {
   id: string;
@@ -43,7 +43,7 @@ async function readShare(tile: Tile, from: number, to: number, signal: AbortSign
   const chunks: PointChunk[] = [];
   let seen = 0;
   const isInShare = (index: number) => {
-    const rank = ((seen + index) * GOLDEN_RATIO) % 1;
+    const rank = evenShare(seen + index);
     return rank >= from && rank < to;
   };
   for await (const { points } of tile.read(signal)) {
