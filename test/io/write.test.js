@@ -216,3 +216,11 @@ describe('write', () => {
     expectError(write(points, options), 'INVALID_ARGUMENT', pattern),
   );
 });
+
+test.each([
+  [3e8, 1],
+  [5000, 0],
+])('a GPS time of %d with no file behind it gets the flag %d', async (time, flag) => {
+  const points = { positions: new Float64Array(3), attributes: { gpsTime: Float64Array.of(time) } };
+  expect(new Uint8Array(await (await write(points, { format: 'las' })).arrayBuffer())[6] & 1).toBe(flag);
+});

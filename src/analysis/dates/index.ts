@@ -5,7 +5,7 @@ import type { Link } from '../../io/bytes/link.js';
 import { linksTo } from '../../io/catalogue/sources.js';
 import type { Source } from '../../io/dataset.js';
 import { lasFileOf } from '../../io/formats/las/file.js';
-import type { Header } from '../../io/formats/las/header.js';
+import { WEEK_SECONDS, type Header } from '../../io/formats/las/header.js';
 import { readItems } from '../../io/formats/vpc/items.js';
 import { Part } from '../../io/part.js';
 import { DAY_MS, dateAt, dateOfAdjustedTime, referenceYearOf } from './calendar.js';
@@ -31,7 +31,6 @@ export interface DatesOptions {
   signal?: AbortSignal;
 }
 
-const WEEK_SECONDS = 604_800;
 /** A tile's points may reach a little past its corner. */
 const OVERHANG = 10;
 

@@ -27,6 +27,9 @@ export interface Header {
   created: { day: number; year: number };
 }
 
+/** GPS times that are not adjusted standard time run up to this. */
+export const WEEK_SECONDS = 604_800;
+
 /** LAS 1.5 adds only fields about time after these. */
 export const HEADER_BYTES_1_4 = 375;
 const HEADER_BYTES_1_3 = 235;

@@ -3,7 +3,7 @@
 import { mapVec3 } from '../../../core/bounds.js';
 import { PointloomError } from '../../../core/errors.js';
 import { viewOf, type Bytes } from '../../bytes/source.js';
-import { HEADER_BYTES_1_4 } from '../../formats/las/header.js';
+import { HEADER_BYTES_1_4, WEEK_SECONDS } from '../../formats/las/header.js';
 import type { LasFile } from '../../formats/las/file.js';
 import { joined } from '../../bytes/cursor.js';
 import { descriptorsOf, type Schema } from './schema.js';
@@ -17,6 +17,8 @@ export interface Vlr {
 /** What the header says of the records, counted as they are written. */
 export class Tally {
   count = 0;
+  /** Whether a GPS time has been seen that cannot be seconds of a week. */
+  hasAdjustedTime = false;
   readonly byReturn = new Float64Array(16);
   readonly low = [Infinity, Infinity, Infinity];
   readonly high = [-Infinity, -Infinity, -Infinity];
@@ -24,6 +26,8 @@ export class Tally {
   add(records: Uint8Array, recordBytes: number): void {
     const view = viewOf(records);
     this.count += records.length / recordBytes;
+    const time = records.length > 0 ? view.getFloat64(22, true) : 0;
+    this.hasAdjustedTime ||= time < 0 || time > WEEK_SECONDS;
     for (let at = 14; at < records.length; at += recordBytes) this.byReturn[records[at] & 15]++;
     for (let axis = 0; axis < 3; axis++) {
       let [low, high] = [this.low[axis], this.high[axis]];
@@ -95,7 +99,7 @@ export function headOf({ schema, tally, wkt, las, isCompressed, vlrs, evlrs }: H
   putText(bytes, 0, 'LASF');
   if (las.length === 1) view.setUint16(4, las[0].header.fileSourceId, true);
   const timed = las.find(({ info }) => info.attributes.includes('gpsTime'));
-  view.setUint16(6, HAS_WKT | (timed?.header.hasAdjustedTime ? ADJUSTED_GPS_TIME : 0), true);
+  view.setUint16(6, HAS_WKT | ((timed?.header ?? tally).hasAdjustedTime ? ADJUSTED_GPS_TIME : 0), true);
   bytes.set([1, 4], 24);
   putText(bytes, 26, las.length > 1 ? 'MERGE' : 'OTHER');
   putText(bytes, 58, 'Pointloom');
