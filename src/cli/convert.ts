@@ -5,6 +5,7 @@ import { outputFor } from '../convert/outputs.js';
 import type { Bounds } from '../core/bounds.js';
 import { formatCount } from '../io/info.js';
 import { defineCommand, parseChoice, parseInteger, UsageError, type OptionValues } from './command.js';
+import { numberIn, parseNumber } from './numbers.js';
 import { columnsOption, parseColumns } from './options.js';
 import { oneLine, print, printJson, progressBar, warn } from './terminal.js';
 
@@ -48,7 +49,6 @@ const FLAGS_OF: Record<string, (keyof Flags)[]> = {
 const PHASES: Record<Phase, string> = { scan: 'Reading', distribute: 'Arranging', build: 'Writing' };
 
 const optionNameOf = (flag: string) => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
-const numberOf = (text: string) => (text.trim() === '' ? NaN : Number(text));
 
 function refuseUnsuited(flags: Flags, output: string): void {
   const { optionNames = [], refusal } = outputFor(output);
@@ -61,11 +61,6 @@ function refuseUnsuited(flags: Flags, output: string): void {
   if (refused) throw new UsageError(`--${refused} ${refusal?.reason}`);
 }
 
-function parseNumber(flag: string, text: string): number {
-  if (Number.isFinite(numberOf(text))) return Number(text);
-  throw new UsageError(`--${flag} must be a number; found "${text}".`);
-}
-
 function parseMemory(flag: string, text: string): number {
   const [, amount, unit = 'M'] = /^([\d.]+) ?([MGT])(?:i?B)?$/i.exec(text) ?? [];
   const mebibytes = Number(amount) * 1024 ** 'MGT'.indexOf(unit.toUpperCase());
@@ -74,7 +69,7 @@ function parseMemory(flag: string, text: string): number {
 }
 
 function parseBounds(flag: string, text: string): Bounds {
-  const numbers = text.split(',').map(numberOf);
+  const numbers = text.split(',').map(numberIn);
   if (![4, 6].includes(numbers.length) || !numbers.every(Number.isFinite)) {
     throw new UsageError(
       `--${flag} must be XMIN,YMIN,XMAX,YMAX or XMIN,YMIN,ZMIN,XMAX,YMAX,ZMAX; found "${text}".`,

@@ -6,7 +6,7 @@ function required(option: string, text: string | undefined): string {
   return text;
 }
 
-const numberIn = (text: string) => (text.trim() === '' ? NaN : Number(text));
+export const numberIn = (text: string) => (text.trim() === '' ? NaN : Number(text));
 
 export function parseNumber(option: string, text: string | undefined): number {
   const value = numberIn(required(option, text));
