@@ -59,7 +59,12 @@ function randomRecords(seed, count, recordBytes) {
 }
 
 test('random records come back byte for byte', () => {
-  const shapes = fc.record({ pointFormat: fc.constantFrom(6, 7, 8), extra: fc.nat(5), count: fc.integer({ min: 1, max: 1500 }), seed: fc.nat() });
+  const shapes = fc.record({
+    pointFormat: fc.constantFrom(6, 7, 8),
+    extra: fc.nat(5),
+    count: fc.integer({ min: 1, max: 1500 }),
+    seed: fc.nat(),
+  });
   const property = fc.property(shapes, ({ pointFormat, extra, count, seed }) => {
     const recordBytes = STANDARD_BYTES[pointFormat] + extra;
     expectRoundTrip(randomRecords(seed, count, recordBytes), { pointFormat, recordBytes });
@@ -69,16 +74,28 @@ test('random records come back byte for byte', () => {
 
 test('the greatest steps between coordinates come back', () => {
   const records = Buffer.alloc(30 * 6);
-  [0, -(2 ** 31), 0, 2 ** 31 - 1, -(2 ** 31), 1].forEach((value, i) => [0, 4, 8].forEach((at) => records.writeInt32LE(value, 30 * i + at)));
+  [0, -(2 ** 31), 0, 2 ** 31 - 1, -(2 ** 31), 1].forEach((value, i) =>
+    [0, 4, 8].forEach((at) => records.writeInt32LE(value, 30 * i + at)),
+  );
   expectRoundTrip(records, { pointFormat: 6, recordBytes: 30 });
 });
 
-const layered = corpusEntries('laz', 'copc').filter(({ file, lazPerf, expect }) => lazPerf !== false && expect.count > 0 && (readFileSync(file)[104] & 63) in STANDARD_BYTES);
+const layered = corpusEntries('laz', 'copc').filter(
+  ({ file, lazPerf, expect }) =>
+    lazPerf !== false && expect.count > 0 && (readFileSync(file)[104] & 63) in STANDARD_BYTES,
+);
 
-test.for(layered)('the records of $path come back, in no more bytes than the file has', ({ file, expect: { count } }) => {
-  const bytes = readFileSync(file);
-  const shape = { pointFormat: bytes[104] & 63, recordBytes: bytes.readUInt16LE(105) };
-  const decoder = new lazPerf.LASZip();
-  const records = decodeWith(decoder, bytes, (input) => (decoder.open(input, bytes.length), { count: Math.min(count, 20_000), ...shape }));
-  expect(expectRoundTrip(records, shape).length).toBeLessThanOrEqual(bytes.length);
-});
+test.for(layered)(
+  'the records of $path come back, in no more bytes than the file has',
+  ({ file, expect: { count } }) => {
+    const bytes = readFileSync(file);
+    const shape = { pointFormat: bytes[104] & 63, recordBytes: bytes.readUInt16LE(105) };
+    const decoder = new lazPerf.LASZip();
+    const records = decodeWith(
+      decoder,
+      bytes,
+      (input) => (decoder.open(input, bytes.length), { count: Math.min(count, 20_000), ...shape }),
+    );
+    expect(expectRoundTrip(records, shape).length).toBeLessThanOrEqual(bytes.length);
+  },
+);
