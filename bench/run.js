@@ -1,21 +1,24 @@
 // Runs the benchmark cases against dist/, prints a table for each kind, and writes JSON and pictures.
 
+import { readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { writePng } from 'pointloom/node';
+import { regressions } from './lib/baseline.js';
 import { BenchBrowser } from './lib/browser.js';
 import { cases } from './lib/cases.js';
 import { formatTables } from './lib/report.js';
 
-const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--out FOLDER]
+const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--out FOLDER] [--against FILE]
 
   NAME          Run only the cases whose name contains NAME
   --points N    Use N points; targets are judged only at each case's own size
   --frames N    Time N frames
   --out FOLDER  Write there (default: bench/results)
+  --against FILE  Fail if a speed-up is over 20% below that in a saved bench.json
 
 Cases: ${cases.map(({ name }) => name).join(', ')}`;
 
@@ -23,7 +26,7 @@ function readOptions() {
   const text = { type: 'string' };
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { points: text, frames: text, out: text, help: { type: 'boolean' } },
+    options: { points: text, frames: text, out: text, against: text, help: { type: 'boolean' } },
   });
   const count = (name) => {
     if (values[name] === undefined) return undefined;
@@ -36,7 +39,9 @@ function readOptions() {
   const unmatched = only.find((part) => !cases.some(({ name }) => name.includes(part)));
   if (unmatched !== undefined) throw new Error(`No case has "${unmatched}" in its name.`);
   const chosen = cases.filter(({ name }) => only.some((part) => name.includes(part)));
-  return { chosen, points: count('points'), frames: count('frames'), out, help };
+  const saved = values.against && JSON.parse(readFileSync(values.against, 'utf8'));
+  if (saved && !Array.isArray(saved.results)) throw new Error(`${values.against} is not a saved bench.json.`);
+  return { chosen, saved, points: count('points'), frames: count('frames'), out, help };
 }
 
 async function runCase(benchCase, options, browser) {
@@ -80,6 +85,10 @@ async function main(options) {
   // A missed target is a result. A wrong picture makes the figures worthless.
   if (results.some(({ error, checks }) => error || checks.some(({ passed }) => !passed)))
     process.exitCode = 1;
+  for (const line of options.saved ? regressions(options.saved, results) : []) {
+    console.error(line);
+    process.exitCode = 1;
+  }
 }
 
 let options;
