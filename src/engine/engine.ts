@@ -52,11 +52,11 @@ export class PointEngine implements Engine {
           ? this.policy.memoryBytes
           : Math.min(this.#stage.settings.constraints.memoryBytes ?? Infinity, this.#availableBytes),
       pointBudget: () => this.policy.pointBudget,
+      isPlaced: () => this.camera.isPlaced,
       view: () => ({
         ...surface.size,
         projection: this.camera.projection(surface.size),
         pixelRatio: surface.pixelRatio,
-        isPlaced: this.camera.isPlaced,
       }),
       changed: () => this.#announceChange(),
       setGround: (ground) => this.camera.setGround(ground),

@@ -24,8 +24,10 @@ export interface SceneHost {
   /** Files keep to the policy's budget. Streams keep only to the hard one: a constraint, or what the GPU could give. */
   memoryBytes(kind: BudgetKind): number;
   pointBudget(): number;
-  /** In CSS pixels. `isPlaced` is false while the camera follows the data. */
-  view(): Size & { projection: Projection; pixelRatio: number; isPlaced: boolean };
+  /** False while the camera follows the data. */
+  isPlaced(): boolean;
+  /** In CSS pixels. */
+  view(): Size & { projection: Projection; pixelRatio: number };
   changed(): void;
   setUnitScale(unitScale: Vec3): void;
   setGround(ground: LocalFrame): void;

@@ -161,8 +161,9 @@ export class StreamCloud extends BaseCloud implements Stream {
   }
 
   #screened(chunk: PointChunk): PointChunk {
-    const view = this.#options.cullOnIngest ? this.scene.host.view() : null;
-    const seen = view?.isPlaced ? inView(chunk, view, this.transform) : chunk;
+    const { host } = this.scene;
+    const seen =
+      this.#options.cullOnIngest && host.isPlaced() ? inView(chunk, host.view(), this.transform) : chunk;
     const level = this.#options.adaptiveIngest ? this.#pressureLevel() : 0;
     return level < 1 ? seen : thinned(seen, 0.5 / level ** 2, this.weighing.importance, this.counts.offered);
   }
