@@ -2,8 +2,8 @@
 
 import { mapVec3 } from '../core/bounds.js';
 import type { OverlayView } from '../engine/overlay.js';
-import { applyRow, invert, type Matrix } from '../view/matrix.js';
-import { ROW_W } from '../view/projection.js';
+import { applyRow, type Matrix } from '../view/matrix.js';
+import { invertPlacing } from '../view/projection.js';
 
 /** A position as x·w, y·w, depth and w, all of which are linear along a segment. */
 type Projected = number[];
@@ -28,9 +28,7 @@ export class Plotter {
   constructor(view: OverlayView, width: number) {
     this.#view = view;
     this.#width = width;
-    this.#toWorld = invert(
-      view.projection.rows.map((entry, at) => (at % 4 === ROW_W ? Number(at === 15) : entry)),
-    );
+    this.#toWorld = invertPlacing(view.projection.rows);
   }
 
   project(path: Float64Array, index: number): Projected {

@@ -13,8 +13,8 @@ import {
   CLIP_SPHERE,
   MAX_CLIP_VOLUMES,
 } from '../core/layout.js';
-import { invert, multiply, normalize, scaling, subtract, translation, type Matrix } from './matrix.js';
-import { ROW_W, type Placement } from './projection.js';
+import { multiply, normalize, scaling, subtract, translation, type Matrix } from './matrix.js';
+import { invertPlacing, ROW_W, type Placement } from './projection.js';
 
 /**
  * A part of the world. A point is shown if it is in any box or sphere that keeps its inside, and if every other
@@ -86,7 +86,7 @@ export function clipMatrices(
   unitScale: Vec3,
 ): number[] {
   if (volumes.length === 0) return [];
-  const toOffsets = invert(rows.map((entry, at) => (at % 4 === ROW_W ? Number(at === 15) : entry))) ?? rows;
+  const toOffsets = invertPlacing(rows) ?? rows;
   return volumes.flatMap((volume) => {
     const [shape, middle, toUnit] = frameOf(volume, unitScale);
     const rule = volume.keep === 'outside' ? CLIP_OUTSIDE : shape === CLIP_PLANE ? CLIP_INSIDE : CLIP_ANY;

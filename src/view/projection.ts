@@ -112,10 +112,14 @@ export function projectPoint({ pivot, rows }: Placement, point: Vec3): [x: numbe
   return w > 0 ? [applyRow(rows, ROW_X, relative) / w, applyRow(rows, ROW_Y, relative) / w] : null;
 }
 
+/** From (x·w, y·w, depth) back to offsets from the pivot. Null for rows that flatten. */
+export function invertPlacing(rows: Matrix): Matrix | null {
+  return invert(rows.map((entry, at) => (at % 4 === ROW_W ? Number(at === 15) : entry)));
+}
+
 function unprojectRelative({ rows, perspective }: Projection, x: number, y: number, depth: number): Vec3 {
-  const affine = rows.map((entry, at) => (at % 4 === ROW_W ? Number(at === 15) : entry));
   const w = perspective ? depth : rows[15];
-  return transformPoint(invert(affine), [x * w, y * w, depth]);
+  return transformPoint(invertPlacing(rows), [x * w, y * w, depth]);
 }
 
 function unproject(projection: Projection, x: number, y: number, depth: number): Vec3 {
