@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { open } from 'pointloom/io';
+import { decodeWithPointloom } from '../lib/decoding.js';
 import { generateLas } from '../lib/las-files.js';
 import { median } from '../lib/statistics.js';
 
@@ -12,14 +12,6 @@ const NOTE =
   'decodes every field, in workers; the LASLoader of @loaders.gl/las gives position, colour, intensity and class, on ' +
   'one thread. The LAS has point format 3. The LAZ has format 2, and only its positions vary. The real file is ' +
   'indoor.laz (format 3), if ../shared/corpus has it.';
-
-async function decodeWithPointloom(bytes) {
-  const dataset = await open(bytes, { colorDepth: 16 });
-  const chunks = [];
-  for await (const chunk of dataset.chunks()) chunks.push(chunk);
-  await dataset.close();
-  return chunks;
-}
 
 function valuesAgree(chunks, { POSITION, COLOR_0, intensity, classification }) {
   let at = 0;
@@ -46,7 +38,7 @@ async function timeMs(work) {
 async function race(file, frames) {
   const { LASLoader } = await import('@loaders.gl/las');
   const { buffer } = new Uint8Array(file);
-  const ours = () => decodeWithPointloom(buffer);
+  const ours = () => decodeWithPointloom(buffer, { colorDepth: 16 });
   const peer = () => LASLoader.parseSync(buffer, { las: { fp64: true, colorDepth: 16 } });
   const { attributes, header } = peer();
   const agree = valuesAgree(await ours(), attributes);

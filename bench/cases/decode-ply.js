@@ -1,4 +1,4 @@
-import { open } from 'pointloom/io';
+import { decodeWithPointloom } from '../lib/decoding.js';
 import { median } from '../lib/statistics.js';
 
 const RECORD_BYTES = 27;
@@ -20,14 +20,6 @@ function generatePly(points) {
     for (let k = 0; k < 3; k++) view.setUint8(at + 24 + k, i >> (4 * k));
   }
   return file.buffer;
-}
-
-async function decodeWithPointloom(file) {
-  const dataset = await open(file);
-  const chunks = [];
-  for await (const chunk of dataset.chunks()) chunks.push(chunk);
-  await dataset.close();
-  return chunks;
 }
 
 /** three.js turns colour into linear light. */

@@ -1,6 +1,6 @@
-import { open } from 'pointloom/io';
 import { REVISION } from 'three';
 import { XYZLoader } from 'three/addons/loaders/XYZLoader.js';
+import { decodeWithPointloom } from '../lib/decoding.js';
 import { median } from '../lib/statistics.js';
 
 const TARGET = 3;
@@ -13,14 +13,6 @@ function writeXyz(points, hasColors) {
     return [...position.map((value) => value.toFixed(3)), ...color].join(' ');
   });
   return new TextEncoder().encode(`${lines.join('\n')}\n`);
-}
-
-async function readWithPointloom(bytes) {
-  const dataset = await open(bytes);
-  const chunks = [];
-  for await (const chunk of dataset.chunks()) chunks.push(chunk);
-  await dataset.close();
-  return chunks;
 }
 
 const readWithThree = (bytes) => new XYZLoader().parse(new TextDecoder().decode(bytes)).attributes;
@@ -39,7 +31,7 @@ function toLinear(byte) {
 
 async function run({ points, frames, hasColors }) {
   const bytes = writeXyz(points, hasColors);
-  const sides = [readWithPointloom, readWithThree].map((read) => ({ read, timesMs: [], result: null }));
+  const sides = [decodeWithPointloom, readWithThree].map((read) => ({ read, timesMs: [], result: null }));
   // The first turn warms both up.
   for (let turn = 0; turn <= frames; turn++) {
     for (const side of sides) {
