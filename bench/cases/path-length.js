@@ -25,7 +25,7 @@ function sphere(triangles) {
 /** The first report of progress comes after the mesh is read and sorted, so the time from then on is that of rays alone. */
 async function measure(triangles) {
   const reports = [];
-  const onProgress = (fraction) => reports.push({ fraction, timeMs: performance.now() });
+  const onProgress = ({ fraction }) => reports.push({ fraction, timeMs: performance.now() });
   const { mean } = await pathLengths({ mesh: sphere(triangles) }, { rays: RAYS, zenith: 40, onProgress });
   const [first, last] = [reports[0], reports.at(-1)];
   return {

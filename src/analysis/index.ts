@@ -10,3 +10,4 @@ export {
   type PlaneOptions,
   type Segment,
 } from './segments/index.js';
+export type { SegmentShape } from './segments/shape.js';

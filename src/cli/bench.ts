@@ -75,7 +75,7 @@ export default defineCommand({
       value: 'N',
       help: `Points in the town that stands in for INPUT (default: ${DEFAULT_TOWN_POINTS})`,
     },
-    budget: { value: 'N', help: 'Draw at most this many points a frame (default: all in view)' },
+    'point-budget': { value: 'N', help: 'Draw at most this many points a frame (default: all in view)' },
     'no-edl': noEdlOption,
     columns: columnsOption,
     json: { help: 'Print JSON' },
@@ -83,7 +83,7 @@ export default defineCommand({
   example: 'pointloom bench scan.laz --backend webgpu --json',
 
   async run({ inputs, options, signal }) {
-    const { backend = 'auto', frames, points, budget } = options;
+    const { backend = 'auto', frames, points, 'point-budget': budget } = options;
     if (points && inputs.length > 0)
       throw new UsageError('--points sizes the generated town. Give it or an input.');
     if (options.columns && inputs.length === 0)
@@ -94,7 +94,7 @@ export default defineCommand({
       engine: { backend: parseBackend(backend), ...parseSize(options.size), edl: !options['no-edl'] },
       frames: frames ? parseInteger('frames', frames, 1, 100_000) : DEFAULT_FRAMES,
       townPoints: points ? parseInteger('points', points, 1, MAX_POINTS) : DEFAULT_TOWN_POINTS,
-      pointBudget: budget ? parseInteger('budget', budget, 1, 2 ** 31 - 1) : undefined,
+      pointBudget: budget ? parseInteger('point-budget', budget, 1, 2 ** 31 - 1) : undefined,
     };
 
     const fly = backend === 'cpu' ? flight : flightInBrowser;

@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import { convert } from '../convert/index.js';
-import type { Phase } from '../convert/job.js';
+import type { ConvertPhase } from '../convert/job.js';
 import { outputFor } from '../convert/outputs.js';
 import type { Bounds } from '../core/bounds.js';
 import { formatCount } from '../io/info.js';
@@ -46,7 +46,7 @@ const FLAGS_OF: Record<string, (keyof Flags)[]> = {
   ],
 };
 
-const PHASES: Record<Phase, string> = { scan: 'Reading', distribute: 'Arranging', build: 'Writing' };
+const PHASES: Record<ConvertPhase, string> = { scan: 'Reading', distribute: 'Arranging', build: 'Writing' };
 
 const optionNameOf = (flag: string) => flag.replace(/-(.)/g, (_, letter: string) => letter.toUpperCase());
 

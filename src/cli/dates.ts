@@ -17,7 +17,7 @@ export default defineCommand({
   async run({ inputs, options, signal }) {
     const found = await acquisitionDates(inputs, {
       csv: options.csv,
-      checkWeekTime: !options['no-week-check'],
+      weekCheck: !options['no-week-check'],
       signal,
     });
     for (const { file } of found.filter(({ date }) => !date))

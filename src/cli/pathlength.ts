@@ -19,7 +19,7 @@ export default defineCommand({
     azimuth: { value: 'D', help: 'Degrees from +X towards +Y (default: 0)' },
     rays: { value: 'N', help: 'How many to send (default: 10000)' },
     bins: { value: 'N', help: 'Of the histogram (default: 10)' },
-    voxel: {
+    'voxel-size': {
       value: 'SIZE',
       help: 'Take the input as points, and fill the voxels of this size that hold any',
     },
@@ -34,12 +34,12 @@ export default defineCommand({
   async run({ inputs, options, signal }) {
     const [input] = inputs;
     const [zenith, azimuth, rays, bins, voxelSize] = (
-      ['zenith', 'azimuth', 'rays', 'bins', 'voxel'] as const
+      ['zenith', 'azimuth', 'rays', 'bins', 'voxel-size'] as const
     ).map((name) => parseOptional(name, options[name]));
     const scale = parseVector('scale', options.scale ?? '1,1,1');
     const cloud = voxelSize === undefined ? null : { points: await open(input, { signal }), voxelSize };
     const crown: Crown = cloud ?? SHAPES.find((name) => name === input) ?? { mesh: input };
-    const onProgress = (fraction: number) => showProgress('Sending rays', fraction);
+    const onProgress = ({ fraction }: { fraction: number }) => showProgress('Sending rays', fraction);
     const { lengths, ...found } = await pathLengths(crown, {
       scale,
       zenith,

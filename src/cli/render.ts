@@ -133,7 +133,7 @@ export default defineCommand({
     };
     await checkOutput(output, inputs);
 
-    const onProgress = (fraction: number) => showProgress('Loading', fraction);
+    const onProgress = ({ fraction }: { fraction: number }) => showProgress('Loading', fraction);
     await writePng(output, await renderImage(inputs, { ...settings, signal, onProgress, onWarning: warn }));
     print(output);
   },

@@ -6,7 +6,7 @@ import type { Source } from '../io/dataset.js';
 import { checkOutput, publish } from './destination.js';
 import { WorkFolder } from './files.js';
 import { openInputs, type Inputs } from './inputs.js';
-import { checkOptions, type ConvertOptions, type Job, type Phase } from './job.js';
+import { checkOptions, type ConvertOptions, type Job, type ConvertPhase } from './job.js';
 import { outputFor, type Output } from './outputs.js';
 
 /** What {@link convert} wrote. */
@@ -18,7 +18,7 @@ export interface Conversion {
 }
 
 function progressOf({ shares }: Output, report: ConvertOptions['onProgress']): Job['progress'] {
-  const starts: Record<Phase, number> = {
+  const starts: Record<ConvertPhase, number> = {
     scan: 0,
     distribute: shares.scan,
     build: shares.scan + shares.distribute,

@@ -8,9 +8,10 @@ import type { OpenOptions } from '../io/dataset.js';
 import type { WorkFolder } from './files.js';
 
 /** Changes or drops points, a chunk at a time. It may change the chunk that it is given, and must not keep it. */
-export type Transform = (chunk: PointChunk) => PointChunk | null | Promise<PointChunk | null>;
+export type ChunkTransform = (chunk: PointChunk) => PointChunk | null | Promise<PointChunk | null>;
 
-export type Phase = 'scan' | 'distribute' | 'build';
+/** The steps of a conversion, in order. */
+export type ConvertPhase = 'scan' | 'distribute' | 'build';
 
 /** Options of {@link convert}. Those of `open` apply to every input. */
 export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
@@ -23,7 +24,7 @@ export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
   /** Added to every height. @defaultValue 0 */
   zOffset?: number;
   /** Called in order on each chunk, after the three options above. */
-  transforms?: readonly Transform[];
+  transforms?: readonly ChunkTransform[];
   /** The inputs' coordinate system, in place of what they name. Nothing is reprojected by it. */
   crs?: string;
   /** About how much memory the points may take at once. @defaultValue 1 GiB */
@@ -47,7 +48,7 @@ export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
   /** 3D Tiles: whether each input gets a tileset of its own, under the output. @defaultValue `false` */
   separate?: boolean;
   /** `fraction` is of the whole conversion, and never falls. */
-  onProgress?: (progress: { phase: Phase; fraction: number }) => void;
+  onProgress?: (progress: { phase: ConvertPhase; fraction: number }) => void;
   onWarning?: (message: string) => void;
 }
 
@@ -95,5 +96,5 @@ export interface Job {
   signal: AbortSignal;
   warn: (message: string) => void;
   /** `fraction` is of the phase. */
-  progress(phase: Phase, fraction: number): void;
+  progress(phase: ConvertPhase, fraction: number): void;
 }

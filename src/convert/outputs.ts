@@ -5,7 +5,7 @@ import { PointloomError } from '../core/errors.js';
 import type { Sink } from '../io/write/sink.js';
 import type { WorkFolder } from './files.js';
 import { checkAgreement, type Input } from './inputs.js';
-import type { Job, Phase } from './job.js';
+import type { Job, ConvertPhase } from './job.js';
 import { scan, type Scanned } from './scan.js';
 
 export interface Order {
@@ -26,7 +26,7 @@ export interface Output {
   /** Options of the other kinds that this one cannot follow. The reason reads on from an option's name. */
   refusal?: { names: string[]; reason: string };
   /** About what share of the time each phase takes. */
-  shares: Record<Phase, number>;
+  shares: Record<ConvertPhase, number>;
   /** Resolves to the number of points. */
   write(order: Order): Promise<number>;
 }

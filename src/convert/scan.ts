@@ -8,7 +8,7 @@ import { sumOf } from '../io/info.js';
 import { exposeEveryByte } from '../io/write/las/schema.js';
 import { Survey, type Surveyed } from '../io/write/survey.js';
 import type { Input } from './inputs.js';
-import type { Job, Transform } from './job.js';
+import type { Job, ChunkTransform } from './job.js';
 import { Spool } from './spool.js';
 
 export interface Scanned extends Surveyed {
@@ -17,7 +17,7 @@ export interface Scanned extends Surveyed {
 }
 
 /** Keeps one point in each run of `every`, at a place that varies: a fixed stride would follow the scanner's lines. */
-function subsampler(every: number): Transform {
+function subsampler(every: number): ChunkTransform {
   let seen = 0;
   return (chunk) =>
     filterPoints(chunk, () => {
@@ -26,8 +26,8 @@ function subsampler(every: number): Transform {
     });
 }
 
-function stepsOf({ bounds, subsample, zOffset, transforms }: Job['options']): Transform[] {
-  const lift: Transform = ({ origin: [x, y, z] = [0, 0, 0], ...columns }) => ({
+function stepsOf({ bounds, subsample, zOffset, transforms }: Job['options']): ChunkTransform[] {
+  const lift: ChunkTransform = ({ origin: [x, y, z] = [0, 0, 0], ...columns }) => ({
     ...columns,
     origin: [x, y, z + zOffset],
   });
@@ -39,7 +39,11 @@ function stepsOf({ bounds, subsample, zOffset, transforms }: Job['options']): Tr
   ];
 }
 
-async function applied(steps: readonly Transform[], given: PointChunk, job: Job): Promise<PointChunk | null> {
+async function applied(
+  steps: readonly ChunkTransform[],
+  given: PointChunk,
+  job: Job,
+): Promise<PointChunk | null> {
   let chunk = given;
   try {
     for (const step of steps) {
@@ -64,7 +68,7 @@ export async function scan(
     crs,
     keepsRawBytes = false,
     more = [],
-  }: { crs: string | null; keepsRawBytes?: boolean; more?: Transform[] },
+  }: { crs: string | null; keepsRawBytes?: boolean; more?: ChunkTransform[] },
 ): Promise<Scanned> {
   const { options, signal, warn } = job;
   const steps = [...stepsOf(options), ...more];

@@ -3,10 +3,10 @@
 import type { FullSettings } from './settings.js';
 import { detectTier, type Machine, type Tier } from './tier.js';
 
-export const MODES = ['eco', 'balanced', 'max-throughput', 'custom'] as const;
-
 /** What to favour. `'custom'` takes the constraints as its values. */
-export type Mode = (typeof MODES)[number];
+export type Mode = 'eco' | 'balanced' | 'max-throughput' | 'custom';
+
+export const MODES: readonly Mode[] = ['eco', 'balanced', 'max-throughput', 'custom'];
 
 /** The budgets in force. */
 export interface Policy {

@@ -2,10 +2,10 @@
 
 import type { Adapter, Renderer } from '../backends/backend.js';
 
-export const TIERS = ['low', 'medium', 'high'] as const;
-
 /** The class of a machine. */
-export type Tier = (typeof TIERS)[number];
+export type Tier = 'low' | 'medium' | 'high';
+
+export const TIERS: readonly Tier[] = ['low', 'medium', 'high'];
 
 /** What is undefined is not told by every browser, and never counts against a machine. */
 export interface Machine {

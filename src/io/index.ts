@@ -5,6 +5,6 @@ export type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress, Source
 export type { ByteSource, StreamBytesOptions } from './bytes/source.js';
 export { open } from './open.js';
 export { write, type WriteOptions } from './write/index.js';
-export { registerFormat, type Format } from './registry.js';
+export { registerFormat, type Format, type Reader } from './registry.js';
 export type { Link } from './bytes/link.js';
 export type { Tree, TreeNode } from './tree/node.js';

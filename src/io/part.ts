@@ -71,8 +71,8 @@ export class Part {
   static async #openAs(format: Format, bytes: OwnedSource, link: Link, options: OpenOptions): Promise<Part> {
     const meter = { readBytes: 0 };
     const reader = await format.open(metered(bytes, link, meter), options);
-    const info = checkObject(`The info of the format ${format.name}`, reader?.info);
-    // A format written in JavaScript may leave out what it does not know.
+    const info = checkObject(`The info of the format ${format.name}`, reader?.info) as DatasetInfo;
+    // A format may leave out what it does not know.
     info.format ??= format.name;
     info.pointCount ??= null;
     info.bounds ??= null;
@@ -88,7 +88,7 @@ export class Part {
 
   private constructor(bytes: OwnedSource, reader: Reader, meter: { readBytes: number }) {
     this.name = bytes.name;
-    this.info = reader.info;
+    this.info = reader.info as DatasetInfo;
     this.tree = reader.tree && checkedTree(reader.tree, bytes.name);
     this.#bytes = bytes;
     this.#reader = reader;

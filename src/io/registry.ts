@@ -1,13 +1,16 @@
 import { checkChoice, checkObject, checkString, invalid } from '../core/check.js';
 import { PointloomError } from '../core/errors.js';
 import type { ByteSource, OwnedSource } from './bytes/source.js';
-import type { Dataset, OpenOptions } from './dataset.js';
+import type { Dataset, DatasetInfo, OpenOptions } from './dataset.js';
 import { builtInFormats, textFormats } from './formats/index.js';
 import { resemblesRows } from './formats/text/sniff.js';
 import { adviceFor, refuseStandIn } from './stand-ins.js';
 
 /** What a format opens. It needs `chunks`, a `tree`, or both. */
-export type Reader = Pick<Dataset, 'info'> & Partial<Dataset>;
+export interface Reader extends Partial<Omit<Dataset, 'info'>> {
+  /** What the header says. Pointloom fills in the rest, in this same object. */
+  readonly info: Partial<DatasetInfo>;
+}
 
 /** A reader for one kind of file. */
 export interface Format {

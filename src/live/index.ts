@@ -6,3 +6,4 @@ export { webSocketFeed, type WebSocketFeedOptions } from './websocket.js';
 
 export type { Feed, FeedEvents, FeedOptions, FeedStats, FeedStatus, ReconnectOptions } from './api.js';
 export type { SensorPose } from './pose.js';
+export type { SocketOptions, WebSocketLike } from './socket.js';

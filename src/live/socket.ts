@@ -7,7 +7,7 @@ import { tooLarge } from './message.js';
 import { checkFunction, checkUrl } from './options.js';
 
 /** The part of a WebSocket that feeds use. */
-interface Socket {
+export interface WebSocketLike {
   binaryType: string;
   addEventListener(type: 'open' | 'message' | 'error' | 'close', listener: (event: unknown) => void): void;
   send(data: string): void;
@@ -19,7 +19,7 @@ interface Socket {
 /** The options of feeds that use a WebSocket. */
 export interface SocketOptions {
   /** Node 20 has none: pass that of the package `ws`. @defaultValue the global one */
-  WebSocket?: new (url: string, protocols: string[]) => Socket;
+  WebSocket?: new (url: string, protocols: string[]) => WebSocketLike;
   /** The subprotocols to offer. @defaultValue none */
   protocols?: readonly string[];
 }
@@ -47,11 +47,11 @@ export function checkSocket(address: string | URL, options: SocketOptions) {
     throw new PointloomError('INVALID_ARGUMENT', message);
   }
   const offered = [...protocols];
-  return { url, create: (): Socket => new WebSocket(url.href, offered) };
+  return { url, create: (): WebSocketLike => new WebSocket(url.href, offered) };
 }
 
-export function converse(create: () => Socket, link: Link, dialogue: Dialogue): void {
-  let socket: Socket;
+export function converse(create: () => WebSocketLike, link: Link, dialogue: Dialogue): void {
+  let socket: WebSocketLike;
   try {
     socket = create();
   } catch (error) {

@@ -3,13 +3,13 @@ import { dirname, join } from 'node:path';
 import type { JSHandle } from 'puppeteer-core';
 import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
 import { open } from '../io/open.js';
+import type { Pixels } from '../engine/api.js';
 import { launchBrowser } from './browser.js';
 import { InputRoutes } from './input-routes.js';
 import type { Flight, FlightJob } from './jobs/flight.js';
 import type { Job, JobContext } from './jobs/job.js';
 import type * as PageModule from './jobs/page.js';
 import type { PictureJob } from './jobs/picture.js';
-import type { RgbaImage } from './png.js';
 import { type Routes, serveStatic } from './static-server.js';
 
 type Page = JSHandle<typeof PageModule>;
@@ -75,7 +75,7 @@ export function flightInBrowser(job: FlightJob, context: JobContext): Promise<Fl
   return inBrowser(job, context, (page, served) => page.evaluate((jobs, job) => jobs.runFlight(job), served));
 }
 
-export function pictureInBrowser(job: PictureJob, context: JobContext): Promise<RgbaImage> {
+export function pictureInBrowser(job: PictureJob, context: JobContext): Promise<Pixels> {
   return inBrowser(job, context, async (page, served) => {
     const outcome = await page.evaluate((jobs, job) => jobs.runPicture(job), served);
     if ('error' in outcome) return outcome;

@@ -1,4 +1,5 @@
-export { encodePng, type RgbaImage, writePng } from './png.js';
+export { encodePng, writePng } from './png.js';
 export { renderImage, type RenderImageOptions } from './render-image.js';
 export { convert, type Conversion } from '../convert/index.js';
-export type { ConvertOptions, Transform } from '../convert/job.js';
+export type { ChunkTransform, ConvertOptions, ConvertPhase } from '../convert/job.js';
+export type { ViewName } from './jobs/views.js';

@@ -3,13 +3,7 @@ import { promisify } from 'node:util';
 import { deflate } from 'node:zlib';
 import { checkNumber, checkObject, invalid } from '../core/check.js';
 import { toPointloomError } from '../core/errors.js';
-
-/** A picture as `engine.readPixels` gives it: sRGB bytes with straight alpha, top row first. */
-export interface RgbaImage {
-  width: number;
-  height: number;
-  data: Uint8ClampedArray | Uint8Array;
-}
+import type { Pixels } from '../engine/api.js';
 
 const SIGNATURE = Uint8Array.of(0x89, 0x50, 0x4e, 0x47, 0x0d, 0x0a, 0x1a, 0x0a);
 const BIT_DEPTH = 8;
@@ -39,7 +33,7 @@ function pngChunk(type: string, data: Uint8Array): Buffer {
 }
 
 /** The bytes of a PNG file. */
-export async function encodePng(image: RgbaImage): Promise<Uint8Array> {
+export async function encodePng(image: Pixels): Promise<Uint8Array> {
   const { data } = checkObject('The image', image);
   const width = checkNumber('width', image.width, { integer: true, min: 1 });
   const height = checkNumber('height', image.height, { integer: true, min: 1 });
@@ -69,7 +63,7 @@ export async function encodePng(image: RgbaImage): Promise<Uint8Array> {
 }
 
 /** Writes a PNG file, replacing any at `path`. Rejects with `IO` if it cannot. */
-export async function writePng(path: string | URL, image: RgbaImage): Promise<void> {
+export async function writePng(path: string | URL, image: Pixels): Promise<void> {
   const bytes = await encodePng(image);
   try {
     await writeFile(path, bytes);

@@ -1,9 +1,8 @@
 import { checkChoice, checkObject, checkString, invalid } from '../core/check.js';
 import { throwIfAborted } from '../core/errors.js';
-import type { EngineOptions, Style } from '../index.js';
+import type { EngineOptions, Pixels, Style } from '../index.js';
 import { picture, type PictureJob } from './jobs/picture.js';
 import { VIEW_NAMES, type ViewName } from './jobs/views.js';
-import type { RgbaImage } from './png.js';
 
 /** Options of {@link renderImage}. Size, background and eye-dome lighting are as in `createEngine`. */
 export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'height' | 'background' | 'edl'> {
@@ -18,7 +17,7 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   /** Aborts the work, and closes the browser if there is one. */
   signal?: AbortSignal;
   /** Called with the share of the input that is loaded, from 0 to 1. */
-  onProgress?: (fraction: number) => void;
+  onProgress?: (progress: { fraction: number }) => void;
   /** Called with what was wrong or had to be guessed. @defaultValue `console.warn` */
   onWarning?: (message: string) => void;
 }
@@ -37,10 +36,10 @@ function withDefaultSize(style: Style): Style {
 export async function renderImage(
   input: string | URL | readonly (string | URL)[],
   options: RenderImageOptions = {},
-): Promise<RgbaImage> {
+): Promise<Pixels> {
   checkObject('The options', options, OPTIONS);
   const { backend = 'cpu', width, height, background, edl, view = 'perspective', style = {} } = options;
-  const { signal, onProgress = () => {}, onWarning = console.warn } = options;
+  const { signal, onProgress, onWarning = console.warn } = options;
   const inputs = [input]
     .flat()
     .map((item) => checkString('An input', item instanceof URL ? item.href : item));
@@ -55,5 +54,5 @@ export async function renderImage(
     view: checkChoice('view', view, VIEW_NAMES),
   };
   const draw = backend === 'cpu' ? picture : (await import('./headless.js')).pictureInBrowser;
-  return draw(job, { signal, onProgress, onWarning });
+  return draw(job, { signal, onProgress: (fraction) => onProgress?.({ fraction }), onWarning });
 }

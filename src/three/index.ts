@@ -1,2 +1,3 @@
 export { createPointloomObject } from './object.js';
 export type { PointloomObject, PointloomObjectOptions, ScenePick } from './object.js';
+export type { ThreeRenderer } from './renderers.js';

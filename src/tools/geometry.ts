@@ -16,7 +16,7 @@ export interface GeoJson {
 }
 
 /** From a position as it is given, to x, y and z in the world. */
-export type Project = (position: number[]) => ArrayLike<number>;
+type Project = (position: number[]) => ArrayLike<number>;
 
 const MAX_POSITIONS = 100_000;
 const MAX_DEPTH = 32;

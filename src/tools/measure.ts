@@ -1,6 +1,8 @@
 import { mapVec3, type Vec3 } from '../core/bounds.js';
 import { checkVec3, invalid } from '../core/check.js';
-import { axesBetween, spaceOf, stepBetween, type Reference, type Space } from './space.js';
+import type { Cloud } from '../engine/cloud-api.js';
+import type { DatasetInfo } from '../io/dataset.js';
+import { axesBetween, spaceOf, stepBetween, type Space } from './space.js';
 import type { Unit } from './units.js';
 
 /** Lengths in `unit`, and areas in its square. */
@@ -35,7 +37,10 @@ function vectorArea(points: readonly Vec3[], space: Space): Vec3 {
  * Measures a path through world points, and the polygon that it closes. The cloud, or its `info`, gives the unit
  * and which way is up.
  */
-export function measure(points: readonly Vec3[], reference?: Reference | null): Measurement {
+export function measure(
+  points: readonly Vec3[],
+  reference?: Cloud | Pick<DatasetInfo, 'crs' | 'geographic'> | null,
+): Measurement {
   if (!Array.isArray(points)) throw invalid('points', 'an array of [x, y, z]', points);
   const path = Array.from(points, (point, index) => checkVec3(`points[${index}]`, point));
   const space = spaceOf(reference, path.at(0));

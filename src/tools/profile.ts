@@ -23,7 +23,7 @@ export interface ProfileOptions {
   maxPoints?: number;
   signal?: AbortSignal;
   /** Called as points are read, with a fraction from 0 to 1. */
-  onProgress?: (fraction: number) => void;
+  onProgress?: (progress: { fraction: number }) => void;
 }
 
 /** The points of a corridor in order of station, a column for each property. */
@@ -102,7 +102,8 @@ async function readDataset(job: Job, dataset: Dataset): Promise<void> {
   for (let piece = 0; piece < pieces; piece++) {
     const [from, to] = [piece, piece + 1].map((end) => (corridor.length * end) / pieces);
     const bounds = transformBounds(inverse, data && corridor.boundsOf(from, to, data)) ?? undefined;
-    const onProgress = ({ fraction }: { fraction: number }) => job.onProgress((piece + fraction) / pieces);
+    const onProgress = ({ fraction }: { fraction: number }) =>
+      job.onProgress({ fraction: (piece + fraction) / pieces });
     for await (const chunk of dataset.chunks({ bounds, signal, onProgress })) {
       harvest.add(chunk, from, piece === pieces - 1 ? Infinity : to);
     }
@@ -113,7 +114,7 @@ async function readDataset(job: Job, dataset: Dataset): Promise<void> {
 function readResident({ harvest, onProgress }: Job, cloud: BaseCloud): boolean {
   const { droppedPoints } = cloud.stats;
   for (const resident of cloud.shelf.residents) harvest.add(resident.livePoints());
-  onProgress(1);
+  onProgress({ fraction: 1 });
   return !cloud.info || (cloud.status === 'ready' && droppedPoints === 0 && cloud.cachedBytes === null);
 }
 

@@ -7,7 +7,7 @@ import type { PointEngine } from '../engine/engine.js';
 import type { Overlay } from '../engine/overlay.js';
 import { parseColor } from '../view/color.js';
 import { MAX_POINT_SIZE, type Style } from '../view/style.js';
-import { pathsOf, type Coordinates, type GeoJson, type Project } from './geometry.js';
+import { pathsOf, type Coordinates, type GeoJson } from './geometry.js';
 import { Plotter } from './plotter.js';
 
 /** Options of {@link addMarkers}. */
@@ -17,7 +17,7 @@ export interface MarkerOptions {
   /** CSS pixels, from 1 to 64. @defaultValue `2` for lines, `10` for markers */
   width?: number;
   /** From a position as it is given, to x, y and z in the world. @defaultValue positions are in the world */
-  project?: Project;
+  project?: (position: number[]) => ArrayLike<number>;
 }
 
 /** Options of {@link addLines}. */

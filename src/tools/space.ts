@@ -11,7 +11,7 @@ import { unitsOf, type Unit } from './units.js';
 const MEAN_RADIUS_METRES = 6_371_000;
 
 /** What says how world coordinates are to be read. */
-export type Reference = Cloud | Pick<DatasetInfo, 'crs' | 'geographic'>;
+type Reference = Cloud | Pick<DatasetInfo, 'crs' | 'geographic'>;
 
 /** The product of each with a step in the world is the length that the step goes that way. */
 export type Axes = Record<'east' | 'north' | 'up', Vec3>;

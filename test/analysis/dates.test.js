@@ -24,7 +24,7 @@ test('GPS time dates a file, unless it may be seconds of the week', async () => 
   expect(await dateOf(tile(167_264_000))).toEqual(['2016-12-31', 'data', 2017]);
   expect(await dateOf(tile(167_264_000, false))).toEqual(['2024-02-29', 'header', 2024]);
   expect(await dateOf(tile(5000))).toEqual(['2024-02-29', 'header', 2024]);
-  expect(await dateOf(tile(5000), { checkWeekTime: false })).toEqual(['2011-09-14', 'data', 2011]);
+  expect(await dateOf(tile(5000), { weekCheck: false })).toEqual(['2011-09-14', 'data', 2011]);
 });
 
 test.each([

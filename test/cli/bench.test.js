@@ -33,7 +33,7 @@ test.each(['cpu', 'webgpu'])('bench flies over the town on %s and names the adap
 });
 
 test('bench keeps to a budget', async () => {
-  const args = ['bench', ...'--backend cpu --points 50000 --budget 5000 --json'.split(' '), ...small];
+  const args = ['bench', ...'--backend cpu --points 50000 --point-budget 5000 --json'.split(' '), ...small];
   const { meanRenderedPoints } = JSON.parse((await pointloom(args)).stdout);
   expect(meanRenderedPoints).toBeGreaterThan(0);
   expect(meanRenderedPoints).toBeLessThanOrEqual(5000);

@@ -53,7 +53,7 @@ test('an octree gives each point of a line that crosses itself once, and is read
   const found = await profile(await open(file), {
     line: LINE,
     width: WIDTH,
-    onProgress: (f) => fractions.push(f),
+    onProgress: ({ fraction }) => fractions.push(fraction),
   });
   expect(expected.length).toBeGreaterThan(500);
   expect(keysOf(triples(found.positions))).toEqual(keysOf(expected));

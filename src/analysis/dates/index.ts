@@ -26,7 +26,7 @@ export interface DatesOptions {
   /** A CSV with `minx`, `miny` and `date`, for files with no GPS date. */
   csv?: Source;
   /** Whether times that could be seconds of the week count as none, whatever the header says. @defaultValue `true` */
-  checkWeekTime?: boolean;
+  weekCheck?: boolean;
   fetch?: typeof fetch;
   signal?: AbortSignal;
 }
@@ -34,11 +34,11 @@ export interface DatesOptions {
 /** A tile's points may reach a little past its corner. */
 const OVERHANG = 10;
 
-async function gpsDateOf(part: Part, checkWeekTime: boolean, signal: AbortSignal): Promise<string | null> {
+async function gpsDateOf(part: Part, weekCheck: boolean, signal: AbortSignal): Promise<string | null> {
   for await (const { points } of part.read(signal)) {
     const isDated = (time: number) => time !== 0 && dateOfAdjustedTime(time) !== null;
     const time = (points.attributes?.gpsTime as Float64Array | undefined)?.find(isDated);
-    return time === undefined || (checkWeekTime && time > 0 && time <= WEEK_SECONDS)
+    return time === undefined || (weekCheck && time > 0 && time <= WEEK_SECONDS)
       ? null
       : dateOfAdjustedTime(time);
   }
@@ -77,11 +77,11 @@ export async function acquisitionDates(
 ): Promise<Acquisition[]> {
   const {
     csv,
-    checkWeekTime = true,
+    weekCheck = true,
     fetch,
     signal,
-  } = checkObject('The options of acquisitionDates', options, ['csv', 'checkWeekTime', 'fetch', 'signal']);
-  checkBoolean('checkWeekTime', checkWeekTime);
+  } = checkObject('The options of acquisitionDates', options, ['csv', 'weekCheck', 'fetch', 'signal']);
+  checkBoolean('weekCheck', weekCheck);
   const sources = Array.isArray(input) ? input : [input];
   if (sources.length === 0) throw invalid('The list of inputs', 'one or more long', input);
   const access = accessFor({ fetch }, () => {});
@@ -104,7 +104,7 @@ export async function acquisitionDates(
       const created = header ? creationOf(header) : null;
       const until = AbortSignal.any([reading.signal, ...(signal ? [signal] : [])]);
       const dates = {
-        data: header?.hasAdjustedTime ? await gpsDateOf(part, checkWeekTime, until) : null,
+        data: header?.hasAdjustedTime ? await gpsDateOf(part, weekCheck, until) : null,
         csv: listedDateOf(part, table, created),
         header: created,
       };

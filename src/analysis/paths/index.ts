@@ -11,7 +11,7 @@ import { voxelSolid } from './voxels.js';
 
 /** What rays are sent through: a built-in shape, a closed PLY mesh, or the voxels that hold points. */
 export type Crown =
-  keyof typeof SHAPES | { mesh: Source } | { points: Dataset | PointChunk; voxelSize: number };
+  'sphere' | 'ellipsoid' | 'cone' | { mesh: Source } | { points: Dataset | PointChunk; voxelSize: number };
 
 /** Options of {@link pathLengths}. */
 export interface PathLengthOptions {
@@ -26,7 +26,7 @@ export interface PathLengthOptions {
   /** @defaultValue 10 */
   bins?: number;
   signal?: AbortSignal;
-  onProgress?: (fraction: number) => void;
+  onProgress?: (progress: { fraction: number }) => void;
 }
 
 /** How far parallel rays go inside a shape. */
@@ -110,7 +110,7 @@ export async function pathLengths(crown: Crown, options: PathLengthOptions = {})
     );
     if (length > 1e-12 * (right - left)) all[hits++] = length;
     if ((i + 1) % RAYS_A_TURN > 0 && i + 1 < rays) continue;
-    onProgress?.((i + 1) / rays);
+    onProgress?.({ fraction: (i + 1) / rays });
     await new Promise((resume) => setTimeout(resume));
     throwIfAborted(signal);
   }

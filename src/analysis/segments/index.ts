@@ -2,10 +2,10 @@ import { checkNumber, checkObject, invalid } from '../../core/check.js';
 import { checkChunk, countOf, finitePoints, takePoints, type PointChunk } from '../../core/chunk.js';
 import { concatChunks } from '../../store/concat.js';
 import { findPlanes } from './planes.js';
-import { shapeOf, type Shape } from './shape.js';
+import { shapeOf, type SegmentShape } from './shape.js';
 
 /** Some of the given points, and their shape. */
-export interface Segment extends Shape {
+export interface Segment extends SegmentShape {
   /** From 0; or -1 for the last, which has the points that are in no other. */
   id: number;
   /** Into the given points. */

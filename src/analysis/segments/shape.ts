@@ -4,7 +4,7 @@ import { mapVec3, type Vec3 } from '../../core/bounds.js';
 import { dot } from '../../view/matrix.js';
 
 /** The ratios are 0 where all the points are the same. */
-export interface Shape {
+export interface SegmentShape {
   centroid: Vec3;
   /** Of the covariance, divided by the count of points; the greatest first. */
   eigenvalues: Vec3;
@@ -50,7 +50,7 @@ function eigenOf(matrix: number[][]): { value: number; vector: Vec3 }[] {
 }
 
 /** Of one or more points. Sums are taken from the first, so that survey coordinates cost no precision. */
-export function shapeOf(positions: Float64Array, indices: Uint32Array): Shape {
+export function shapeOf(positions: Float64Array, indices: Uint32Array): SegmentShape {
   const first = mapVec3((axis) => positions[3 * indices[0] + axis]);
   const offset = (index: number, axis: number) => positions[3 * index + axis] - first[axis];
   const meanOf = (term: (index: number) => number) =>

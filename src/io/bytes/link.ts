@@ -14,13 +14,13 @@ import { SNIFFED_BYTES, checkLinked, collect, download } from './whole.js';
 export interface Link {
   /** For messages, without a query or a password. */
   readonly name: string;
-  /** Where it is, if that is on a local disk. */
+  /** @internal Where it is, if that is on a local disk. */
   readonly file?: URL;
   /** Another file, by a URL that may be relative to this one. */
   link(url: string): Link;
   /** All of the file, inflated if it is gzip. One over 512 MiB is refused. */
-  bytes(signal?: AbortSignal): Promise<Bytes>;
-  /** The caller closes it. */
+  bytes(signal?: AbortSignal): Promise<Uint8Array<ArrayBuffer>>;
+  /** @internal The caller closes it. */
   open(signal?: AbortSignal): Promise<OwnedSource>;
 }
 
@@ -61,7 +61,12 @@ function resolve(url: string, base: URL | null, from: string): URL {
 }
 
 /** A link whose own bytes come from `open`, and whose neighbours are found from `base`. */
-export function linkFrom(name: string, base: URL | null, access: Access, open: Link['open']): Link {
+export function linkFrom(
+  name: string,
+  base: URL | null,
+  access: Access,
+  open: (signal?: AbortSignal) => Promise<OwnedSource>,
+): Link {
   return {
     name,
     file: base?.protocol === 'file:' ? base : undefined,

@@ -20,7 +20,7 @@ export interface TreeNode {
   readonly storedBytes?: number;
   /** Whether its children take the place of its points. @defaultValue `false`: they add to them */
   readonly replaced?: boolean;
-  /** Whether it is of a file with no index, and so too coarse a part for the point budget to limit. */
+  /** @internal Whether it is of a file with no index, and so too coarse a part for the point budget to limit. */
   readonly unindexed?: boolean;
   children(signal?: AbortSignal): Promise<readonly TreeNode[]>;
   /** Its own points. The chunks belong to the caller. */

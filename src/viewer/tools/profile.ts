@@ -44,12 +44,12 @@ export function profileTool(scene: Scene): Tool {
       reading.abort();
       reading = new AbortController();
       const signal = AbortSignal.any([ended, reading.signal]);
-      const onProgress = (fraction: number) =>
+      const onProgress = ({ fraction }: { fraction: number }) =>
         (status.textContent = `Reading: ${Math.round(100 * fraction)}%`);
       for (const part of [plot, actions]) part.replaceChildren();
       try {
         if (!(width.valueAsNumber > 0)) throw new Error('The width must be a number above 0.');
-        onProgress(0);
+        onProgress({ fraction: 0 });
         const options = {
           line,
           width: width.valueAsNumber,
