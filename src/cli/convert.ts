@@ -23,7 +23,7 @@ const OPTIONS = {
   'time-index': { help: "COPC: store each node's range of GPS time" },
   'tiles-version': { value: 'VERSION', help: '3D Tiles: 1.0 (.pnts) or 1.1 (GLB)' },
   geoid: { value: 'GRID', help: '3D Tiles: the geoid that the heights are above' },
-  resolution: { value: 'METRES', help: '3D Tiles: the finest spacing of points' },
+  resolution: { value: 'METRES', help: '3D Tiles: the spacing of points in the coarsest view' },
   'max-depth': { value: 'N', help: '3D Tiles: the deepest level of tiles' },
   'min-points': { value: 'N', help: '3D Tiles: the fewest points that get a tile of their own' },
   'byte-colors': { help: '3D Tiles: store colours in 8 bits' },

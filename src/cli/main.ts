@@ -1,13 +1,12 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
-import { parseArgs } from 'node:util';
 import { messageOf, PointloomError } from '../core/errors.js';
-import { type Command, type Invocation, type Option, UsageError } from './command.js';
+import { optionsOf, parseArguments } from './arguments.js';
+import { type Command, UsageError } from './command.js';
 import { commands } from './commands.js';
 import { clearProgress, note, print, table } from './terminal.js';
 
-const HELP: Option = { help: 'Show this help', short: 'h' };
 /** How long an interrupted command has to free what it holds. */
 const GRACE_MS = 2000;
 
@@ -22,7 +21,7 @@ function overview(): string {
 }
 
 function helpOf(name: string, command: Command): string {
-  const rows = Object.entries({ ...command.options, help: HELP }).map(([long, { short, value, help }]) => [
+  const rows = Object.entries(optionsOf(command)).map(([long, { short, value, help }]) => [
     `${short ? `-${short},` : '   '} --${long} ${value ?? ''}`.trimEnd(),
     help,
   ]);
@@ -32,27 +31,6 @@ function helpOf(name: string, command: Command): string {
     `Options:\n${table(rows, '  ')}`,
     `Example:\n  ${command.example}`,
   ].join('\n\n');
-}
-
-function parse(command: Command, args: string[]) {
-  const known: Record<string, Option> = { ...command.options, help: HELP };
-  const types = Object.entries(known).map(
-    ([long, { short, value }]) =>
-      [long, { type: value ? 'string' : 'boolean', ...(short && { short }) }] as const,
-  );
-  // Not strict: that mode refuses values that start with a dash, such as negative coordinates.
-  const parsed = parseArgs({ args, options: Object.fromEntries(types), strict: false, tokens: true });
-  for (const token of parsed.tokens) {
-    if (token.kind !== 'option') continue;
-    const { name, rawName, value, inlineValue } = token;
-    if (!Object.hasOwn(known, name)) throw new UsageError(`There is no option ${rawName}.`);
-    const placeholder = known[name].value;
-    if (!placeholder && value !== undefined) throw new UsageError(`${rawName} takes no value.`);
-    if (placeholder && (!value || (!inlineValue && /^-[^\d.]/.test(value)))) {
-      throw new UsageError(`${rawName} needs a value: ${rawName} ${placeholder}.`);
-    }
-  }
-  return { inputs: parsed.positionals, options: parsed.values as Invocation<Command['options']>['options'] };
 }
 
 async function dispatch([name, ...args]: string[], signal: AbortSignal): Promise<void> {
@@ -67,12 +45,8 @@ async function dispatch([name, ...args]: string[], signal: AbortSignal): Promise
 
   const { default: command } = await commands[name].load();
   try {
-    const { inputs, options } = parse(command, args);
+    const { inputs, options } = parseArguments(name, command, args);
     if (options.help) return print(helpOf(name, command));
-    const { min, max } = command.inputs;
-    if (inputs.length < min) throw new UsageError('Name an input: a file or a URL.');
-    if (inputs.length > max)
-      throw new UsageError(`${name} takes at most ${max} input; found ${inputs.length}.`);
     await command.run({ inputs, options, signal });
   } catch (error) {
     if (!(error instanceof UsageError)) throw error;
