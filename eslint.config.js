@@ -47,7 +47,7 @@ const viewerRule = {
 };
 
 export default defineConfig(
-  { ignores: ['test/.examples', 'dist', 'bench/results'] },
+  { ignores: ['test/.examples', 'dist', 'api-docs', 'bench/results'] },
   js.configs.recommended,
   { languageOptions: { globals: { ...globals.browser, ...globals.node } } },
   { files: ['**/*.jsx'], languageOptions: { parserOptions: { ecmaFeatures: { jsx: true } } } },
