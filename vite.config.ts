@@ -111,7 +111,7 @@ const bareShaders: Plugin = {
 const chunkGroups = [
   {
     name: 'core',
-    test: /src[\\/](core[\\/]|io[\\/]workers[\\/]pool|engine[\\/]pack-jobs|view[\\/]matrix)|gl-matrix.esm.vec3/,
+    test: /src[\\/](core[\\/](?!geodesy)|io[\\/]workers[\\/]size|store[\\/]pack\.ts|view[\\/]matrix)/,
   },
   { name: 'engine', test: /src[\\/](engine[\\/]create|backends[\\/]backend)\.ts/ },
 ];

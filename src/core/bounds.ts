@@ -62,3 +62,11 @@ export function boundsOfPositions(positions: ArrayLike<number>, origin: Vec3 = [
     max: [origin[0] + maxX, origin[1] + maxY, origin[2] + maxZ],
   };
 }
+
+/** As `encloses`, with a hundredth of the longest side to spare for a header's rounding. */
+export function isWithin(inner: Bounds, outer: Bounds): boolean {
+  const slack = Math.max(...outer.max.map((max, axis) => max - outer.min[axis])) / 100;
+  return inner.min.every(
+    (min, axis) => min >= outer.min[axis] - slack && inner.max[axis] <= outer.max[axis] + slack,
+  );
+}

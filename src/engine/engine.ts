@@ -4,17 +4,15 @@ import { PointloomError, toPointloomError } from '../core/errors.js';
 import { Emitter } from '../core/events.js';
 import type { Source } from '../io/dataset.js';
 import { ViewCamera } from '../view/camera.js';
-import type { Style } from '../view/style.js';
 import type { Engine, EngineEvents, PickedPoint, PickOptions, Pixels, Warning } from './api.js';
 import type { Cloud, LoadOptions, Stream, StreamOptions } from './cloud-api.js';
 import type { Loss } from './connection.js';
 import { FileCloud } from './file-cloud.js';
 import { Frames, type Effort, type Stage } from './frames.js';
 import type { EncodeOptions, HostView } from './host-api.js';
-import { Hosting } from './host.js';
+import type { Hosting } from './host.js';
 import { Loop } from './loop.js';
 import { emptyMetrics, type Metrics } from './metrics.js';
-import { Overlay } from './overlay.js';
 import { pick } from './pick.js';
 import { policyOf, type Policy } from './policy.js';
 import { Recovery, type Supply } from './recovery.js';
@@ -38,12 +36,13 @@ export class PointEngine implements Engine {
   readonly #stage: Stage;
   readonly #frames: Frames;
   readonly #loop: Loop;
-  readonly #hosting: Hosting;
+  readonly #hosting: Hosting | null;
   #changeIsDue = false;
   /** What points may take since the GPU ran out of memory. */
   #availableBytes = Infinity;
 
-  constructor(supply: Supply, settings: FullSettings, clock: () => number) {
+  /** `hosting` is null for an engine that shares no device or context. */
+  constructor(supply: Supply, settings: FullSettings, clock: () => number, hosting: typeof Hosting | null) {
     const { renderer } = supply.first;
     const scene = new Scene({
       clock,
@@ -94,7 +93,7 @@ export class PointEngine implements Engine {
       },
     };
     this.#frames = new Frames(this.#stage);
-    this.#hosting = new Hosting(this.#stage, this.#frames, (error) => this.#stopDrawing(error));
+    this.#hosting = hosting && new hosting(this.#stage, this.#frames, (error) => this.#stopDrawing(error));
     this.metrics = Object.freeze({ current: this.#frames.metrics });
     this.#loop = new Loop(
       this.#frames,
@@ -129,19 +128,17 @@ export class PointEngine implements Engine {
   }
 
   load(source: Source | Source[], options: LoadOptions = {}): Cloud {
-    this.#checkAlive();
-    return new FileCloud(this.#stage.scene, source, options);
+    return new FileCloud(this.openScene(), source, options);
   }
 
   createStream(options: StreamOptions): Stream {
-    this.#checkAlive();
-    return new StreamCloud(this.#stage.scene, options);
+    return new StreamCloud(this.openScene(), options);
   }
 
-  /** For `pointloom/tools`. */
-  createOverlay(style: Style): Overlay {
+  /** The scene, for a new cloud to join. `pointloom/tools` adds its overlays to it. */
+  openScene(): Scene {
     this.#checkAlive();
-    return new Overlay(this.#stage.scene, style);
+    return this.#stage.scene;
   }
 
   configure(change: Settings): void {
@@ -184,11 +181,11 @@ export class PointEngine implements Engine {
   }
 
   encode(options: EncodeOptions): void {
-    this.#hosting.encode(options);
+    this.#hostingFor('encode', 'webgpuGuest', 'device').encode(options);
   }
 
   draw(options: HostView): void {
-    this.#hosting.draw(options);
+    this.#hostingFor('draw', 'webgl2Guest', 'gl').draw(options);
   }
 
   readPixels(): Promise<Pixels> {
@@ -235,6 +232,15 @@ export class PointEngine implements Engine {
   warn(warning: Warning, heard = false): void {
     if (!this.#events.emit('warning', warning) && !heard && !this.disposed)
       console.warn(`Pointloom: ${warning.message}`);
+  }
+
+  #hostingFor(method: string, guest: 'webgpuGuest' | 'webgl2Guest', option: string): Hosting {
+    const { failure, renderer } = this.#stage.recovery;
+    this.#checkAlive();
+    if (failure) throw failure;
+    if (this.#hosting && renderer[guest]) return this.#hosting;
+    const message = `engine.${method} needs the host's ${option}. Create the engine with { ${option} }, and no canvas.`;
+    throw new PointloomError('INVALID_ARGUMENT', message);
   }
 
   /** With nobody watching the frames on the way, fewer and larger ones end sooner. */

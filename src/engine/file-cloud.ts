@@ -1,14 +1,14 @@
-import { boundsOfPositions, centreOf, type Bounds } from '../core/bounds.js';
+import { isWithin, type Bounds } from '../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
 import { toPointloomError } from '../core/errors.js';
-import { isEarthCentred, isNearSurface, localFrame, metresPerUnit } from '../core/geodesy.js';
 import type { Dataset, OpenOptions, Source } from '../io/dataset.js';
 import type { Shelf } from '../store/shelf.js';
 import { transformBounds } from '../view/matrix.js';
 import type { CloudEvents, CloudStats, LoadOptions } from './cloud-api.js';
 import { BaseCloud, checkImportance } from './cloud.js';
 import type { Filler, Vessel } from './filler.js';
+import type { Footing } from './opening.js';
 import type { Scene } from './scene.js';
 
 const DEFAULT_SCREEN_ERROR = 1.5;
@@ -17,22 +17,6 @@ const DEFAULT_SCREEN_ERROR = 1.5;
 function ownSource(source: Source): Source {
   if (source instanceof ArrayBuffer) return source.slice(0);
   return source instanceof Uint8Array ? new Uint8Array(source) : source;
-}
-
-function isWithin(inner: Bounds, outer: Bounds): boolean {
-  const slack = Math.max(...outer.max.map((max, axis) => max - outer.min[axis])) / 100;
-  return inner.min.every(
-    (min, axis) => min >= outer.min[axis] - slack && inner.max[axis] <= outer.max[axis] + slack,
-  );
-}
-
-async function fillerFor(vessel: Vessel): Promise<Filler> {
-  const { tree } = vessel.dataset;
-  // Plain files meet `maxPoints` best by even thinning.
-  if (!tree || (tree.root.unindexed && vessel.options.maxPoints < Infinity)) {
-    return new (await import('./whole-file.js')).WholeFile(vessel);
-  }
-  return new (await import('./paging/pager.js')).Pager(vessel, tree);
 }
 
 /** A cloud whose points come from a data set. */
@@ -131,12 +115,13 @@ export class FileCloud extends BaseCloud {
     const { signal } = this.#aborter;
     let dataset: Dataset | undefined;
     try {
-      const { open } = await import('../io/open.js');
+      const { open, fillerFor, footingOf } = await import('./opening.js');
       this.#announce('start');
       dataset = await open(source, { ...options, signal });
       this.info = dataset.info;
       this.#announce('header');
-      this.#filler = await fillerFor(this.#vesselFor(dataset));
+      const { info } = dataset;
+      this.#filler = await fillerFor(this.#vesselFor(dataset, (chunk) => footingOf(info, chunk)));
       if (this.#filler.follow) this.#dataset = dataset;
       this.restyle();
       await this.#filler.fill();
@@ -157,7 +142,7 @@ export class FileCloud extends BaseCloud {
     }
   }
 
-  #vesselFor(dataset: Dataset): Vessel {
+  #vesselFor(dataset: Dataset, footingOf: (chunk: PointChunk) => Footing | null): Vessel {
     return {
       cloud: this,
       scene: this.scene,
@@ -165,7 +150,7 @@ export class FileCloud extends BaseCloud {
       counts: this.counts,
       options: this.#options,
       signal: this.#aborter.signal,
-      meet: (chunk) => this.#meet(chunk),
+      meet: (chunk) => this.#meet(chunk, footingOf),
       packOptions: () => this.packOptions(),
       warn: (message) => this.warn(message),
       progressed: (fraction) => {
@@ -177,16 +162,11 @@ export class FileCloud extends BaseCloud {
   }
 
   /** The first points say where on Earth the cloud is, and so how it stands. */
-  #meet(chunk: PointChunk): void {
+  #meet(chunk: PointChunk, footingOf: (chunk: PointChunk) => Footing | null): void {
     this.findImportance(chunk);
-    const { info } = this;
-    if (!info || this.unitScale || this.ground || !(info.geographic || isEarthCentred(info.crs))) return;
-    const first = boundsOfPositions(chunk.positions, chunk.origin);
-    if (!first) return;
-    const centre = centreOf(info.bounds && isWithin(first, info.bounds) ? info.bounds : first);
-    if (info.geographic) this.unitScale = metresPerUnit(centre[1]);
-    else if (isNearSurface(centre)) this.ground = localFrame(centre);
-    else return;
+    const footing = this.unitScale || this.ground ? null : footingOf(chunk);
+    if (!footing) return;
+    ({ unitScale: this.unitScale, ground: this.ground } = footing);
     this.restyle();
   }
 

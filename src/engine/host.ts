@@ -116,7 +116,7 @@ export class Hosting {
   encode(options: EncodeOptions): void {
     checkView(checkObject('The options of encode', options, ENCODE_KEYS));
     checkTarget(options);
-    const guest = this.#guest('encode', 'webgpuGuest', 'device');
+    const guest = this.#renderer?.webgpuGuest;
     const { colorFormat, depthFormat, sampleCount = 1 } = options;
     const shading = guest && this.#prepare(options, options, 0, /srgb|float/.test(colorFormat));
     const pass = options.pass ?? beginPass(options);
@@ -126,25 +126,16 @@ export class Hosting {
 
   draw(options: HostView): void {
     checkView(checkObject('The options of draw', options, VIEW_KEYS));
-    const guest = this.#guest('draw', 'webgl2Guest', 'gl');
+    const guest = this.#renderer?.webgl2Guest;
     const target = guest?.target(options.colorSpace === undefined);
     const shading = target && this.#prepare(options, target, target.lowestZ, target.isLinear);
     if (shading) guest?.composite(shading);
   }
 
   /** Null while the GPU is being recovered. */
-  #guest<Key extends 'webgpuGuest' | 'webgl2Guest'>(
-    method: string,
-    key: Key,
-    option: string,
-  ): Required<Renderer>[Key] | null {
-    const { recovery } = this.#stage;
-    this.#stage.checkAlive();
-    if (recovery.failure) throw recovery.failure;
-    const guest = recovery.renderer[key] as Required<Renderer>[Key] | undefined;
-    if (guest) return recovery.recovering ? null : guest;
-    const message = `engine.${method} needs the host's ${option}. Create the engine with { ${option} }, and no canvas.`;
-    throw new PointloomError('INVALID_ARGUMENT', message);
+  get #renderer(): Renderer | null {
+    const { recovering, renderer } = this.#stage.recovery;
+    return recovering ? null : renderer;
   }
 
   #prepare(host: HostView, { width, height }: Size, lowestZ: number, isLinear: boolean): HostShading | null {

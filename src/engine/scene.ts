@@ -2,7 +2,7 @@ import type { CloudFrame, Frame, Layer, Size } from '../backends/backend.js';
 import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
 import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
-import { FLAT_GROUND, type LocalFrame } from '../core/geodesy.js';
+import { FLAT_GROUND, type LocalFrame } from '../core/ground.js';
 import { WEIGHT_OCTAVES } from '../core/layout.js';
 import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';

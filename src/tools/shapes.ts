@@ -4,10 +4,10 @@ import { boundsOfPositions, unionBounds } from '../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
 import type { Engine } from '../engine/api.js';
 import type { PointEngine } from '../engine/engine.js';
-import type { Overlay } from '../engine/overlay.js';
 import { parseColor } from '../view/color.js';
 import { MAX_POINT_SIZE, type Style } from '../view/style.js';
 import { pathsOf, type Coordinates, type GeoJson } from './geometry.js';
+import { Overlay } from './overlay.js';
 import { Plotter } from './plotter.js';
 
 /** Options of {@link addMarkers}. */
@@ -61,10 +61,10 @@ const MARKERS: Kind = {
 };
 
 export function overlayOn(engine: Engine, style: Style): Overlay {
-  if (typeof (engine as PointEngine | null)?.createOverlay !== 'function') {
+  if (typeof (engine as PointEngine | null)?.openScene !== 'function') {
     throw invalid('The engine', 'what createEngine resolves to', engine);
   }
-  return (engine as PointEngine).createOverlay(style);
+  return new Overlay((engine as PointEngine).openScene(), style);
 }
 
 function checkOptions({ defaults }: Kind, options: LineOptions) {

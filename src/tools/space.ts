@@ -2,7 +2,8 @@
 
 import { centreOf, mapVec3, type Vec3 } from '../core/bounds.js';
 import { checkObject, invalid } from '../core/check.js';
-import { FLAT_GROUND, isEarthCentred, isNearSurface, localFrame, metresPerUnit } from '../core/geodesy.js';
+import { isEarthCentred, isNearSurface, localFrame, metresPerUnit } from '../core/geodesy.js';
+import { FLAT_GROUND } from '../core/ground.js';
 import type { Cloud } from '../engine/cloud-api.js';
 import type { DatasetInfo } from '../io/dataset.js';
 import { dot, subtract } from '../view/matrix.js';

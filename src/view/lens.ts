@@ -1,10 +1,11 @@
 // The two ways to describe a camera, each turned into a lens.
 
-import { mat4, vec3 } from 'gl-matrix';
+import { mat4 } from 'gl-matrix';
 import { centreOf, cornersOf, mapVec3, type Bounds, type Vec3 } from '../core/bounds.js';
 import { invalid } from '../core/check.js';
 import {
   applyRow,
+  cross,
   dot,
   invert,
   multiply,
@@ -39,7 +40,7 @@ function orientation({ position, target, up }: Pose, unitScale: Vec3): Matrix {
   const ahead = normalize(mapVec3((axis) => (target[axis] - position[axis]) * unitScale[axis]));
   // Looking straight along `up` leaves it open; north at the top is what a map would do.
   const candidates: Vec3[] = [normalize(up), [0, 1, 0], [0, 0, 1]];
-  const top = candidates.find((v) => vec3.length(vec3.cross([], ahead, v)) > 1e-9) ?? up;
+  const top = candidates.find((v) => Math.hypot(...cross(ahead, v)) > 1e-9) ?? up;
   const rotation = mat4.lookAt([], [0, 0, 0], ahead, top) as Matrix;
   return multiply(scaling([1, 1, -1]), multiply(rotation, scaling(unitScale)));
 }

@@ -14,6 +14,8 @@ export const scaling = (by: Vec3): Matrix => mat4.fromScaling([], by) as Matrix;
 
 export const subtract = (a: Vec3, b: Vec3): Vec3 => mapVec3((axis) => a[axis] - b[axis]);
 export const dot = (a: Vec3, b: Vec3): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+export const cross = (a: Vec3, b: Vec3): Vec3 =>
+  mapVec3((axis) => a[(axis + 1) % 3] * b[(axis + 2) % 3] - a[(axis + 2) % 3] * b[(axis + 1) % 3]);
 export const normalize = (v: Vec3): Vec3 => mapVec3((axis) => v[axis] / Math.hypot(...v));
 
 /** The first three entries of a row. */

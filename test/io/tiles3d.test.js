@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { boundsOfPositions, encloses } from '../../src/core/bounds.ts';
-import { frameAround, localFrame } from '../../src/core/geodesy.ts';
+import { localFrame } from '../../src/core/geodesy.ts';
+import { frameAround } from '../../src/core/ground.ts';
 import { open } from '../../src/io/index.ts';
 import { corpusEntries, expectSummary, summarize } from '../support/corpus.js';
 import { buildCmpt, buildGlb, buildPnts, fetchFrom, pntsAt, tileset } from '../support/tiles3d-builder.js';

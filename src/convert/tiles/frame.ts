@@ -2,7 +2,8 @@
 
 import type { Vec3 } from '../../core/bounds.js';
 import { attributeOf, type PointChunk } from '../../core/chunk.js';
-import { FLAT_GROUND, localFrame } from '../../core/geodesy.js';
+import { localFrame } from '../../core/geodesy.js';
+import { FLAT_GROUND } from '../../core/ground.js';
 import { INTEGER_FIELDS } from '../../io/write/las/schema.js';
 import type { ToEarth } from './earth.js';
 

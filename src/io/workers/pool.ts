@@ -1,6 +1,6 @@
-import { platform } from '#platform';
 import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '../../core/errors.js';
 import { callJob, type JobReply, type JobRequest, type JobTable, type PoolWorker } from './protocol.js';
+import { usualPoolSize } from './size.js';
 
 export interface PoolOptions<Jobs> {
   /** Makes a module worker from a literal URL of a `NAME.worker.ts`, as vite.config.ts describes. */
@@ -45,7 +45,7 @@ export class Pool<Jobs extends JobTable<Jobs>> {
 
   constructor(options: PoolOptions<Jobs>) {
     this.#options = options;
-    this.size = options.size ?? Math.min(Math.max(platform.coreCount() - 1, 2), 8);
+    this.size = options.size ?? usualPoolSize();
   }
 
   async run<Name extends keyof Jobs & string>(

@@ -3,13 +3,13 @@
 import type { Size } from '../backends/backend.js';
 import { mapVec3, type Bounds } from '../core/bounds.js';
 import type { PointChunk } from '../core/chunk.js';
+import { BaseCloud } from '../engine/cloud.js';
+import type { Scene } from '../engine/scene.js';
 import type { Block } from '../store/block.js';
 import { pack } from '../store/pack.js';
 import { FifoRing } from '../store/ring.js';
 import type { Projection } from '../view/projection.js';
 import type { Style } from '../view/style.js';
-import { BaseCloud } from './cloud.js';
-import type { Scene } from './scene.js';
 
 /** Points need only keep their pixel. Packed as if tiny, their blocks are not split to keep the millimetre. */
 const SHRINK = 1e-9;
