@@ -33,6 +33,18 @@ test('LAZ is read with Content-Range hidden, through a 503 and a drop, by GET al
   expect(new Set((await commands.takeRequests(url)).map(({ method }) => method))).toEqual(new Set(['GET']));
 });
 
+test.each([
+  ['LAS', true],
+  ['LAZ', true],
+  ['LAS', false],
+])('%s is read whole where CORS hides that it is compressed (ranges: %s)', async (format, ranges) => {
+  const points = surveyPoints(30_000);
+  const file = buildLas(points, format === 'LAZ' ? { laz: { chunks: 5000 } } : {});
+  const result = await read(await serve(file, { headers: CORS, gzip: true, ranges }), { retryDelayMs: 1 });
+  expectPositions(result, points);
+  expect(result.info.warnings).toEqual([]);
+});
+
 test('a server without CORS gets an error that says so', async () => {
   await expectError(openRaw(await serve(bytes)), 'NETWORK', /must allow CORS/);
 });

@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
 import { isSame, noise, openRaw } from '../support/raw-format.js';
@@ -90,6 +91,62 @@ describe('a failure that passes', () => {
       await vi.waitFor(() => expect(openReplies.size).toBe(0), 10_000);
     },
   );
+});
+
+describe('a server that is gone', () => {
+  test('is named as refusing, after every try', async () => {
+    const { url, close } = await serveBytes(small);
+    close();
+    const counted = vi.fn(fetch);
+    await expectError(openRaw(url, { fetch: counted }), 'NETWORK', /ECONNREFUSED/);
+    expect(counted.mock.calls.map(([, { headers }]) => 'range' in headers)).toEqual([
+      true,
+      true,
+      true,
+      true,
+      false,
+    ]);
+  });
+
+  test('is still read in ranges if it comes back for the plain request', async () => {
+    const { file } = await opened({ next: [{ hangUp: true }] }, { retries: 0 });
+    expect(file.seekable).toBe(true);
+  });
+
+  test('is waited for in only half of the tries if it is silent', async () => {
+    const silent = vi.fn(() => new Promise(() => {}));
+    const { url } = await serveBytes(small);
+    await expectError(openRaw(url, { fetch: silent, stallTimeoutMs: 1 }), 'NETWORK', /sent nothing/);
+    expect(silent).toHaveBeenCalledTimes(2);
+  });
+});
+
+describe('the whole file arrives from a server that', () => {
+  const file = bytes.subarray(0, 200_000);
+  const firstPart = { bytes: file.subarray(0, 65_536), headers: { 'Content-Range': 'bytes 0-65535/200000' } };
+
+  test.each([
+    ['shortens ranges and hides Content-Range', { contentRange: false, maxRangeBytes: 50_000 }],
+    ['shortens only long ranges, and hides it', { contentRange: false, maxRangeBytes: 100_000 }],
+    ['hides that its first range was compressed', { contentRange: false, next: [{ gzip: true }] }],
+    ['refuses the first range', { next: [{ status: 416 }] }],
+    ['sends the first range with status 200', { next: [{ ranges: false, ...firstPart }] }],
+  ])('%s', async (_, habits) => {
+    async function hidingCoding(url, init) {
+      const reply = await fetch(url, init);
+      const headers = [...reply.headers].filter(([name]) => name !== 'content-encoding');
+      return new Response(reply.body, { status: reply.status, headers });
+    }
+    const raw = await openRaw((await serveBytes(file, habits)).url, { fetch: hidingCoding });
+    expect((await buffer(raw.file.stream())).equals(file)).toBe(true);
+  });
+
+  test('has no ranges, and another ETag for what it compresses', async () => {
+    const next = [{ gzip: false, headers: { ETag: '"1"' } }];
+    const { url } = await serveBytes(file, { ranges: false, gzip: true, headers: { ETag: '"1-gz"' }, next });
+    const raw = await openRaw(url);
+    for (let pass = 0; pass < 2; pass++) expect((await buffer(raw.file.stream())).equals(file)).toBe(true);
+  });
 });
 
 describe('ranges asked for together', () => {
@@ -208,6 +265,7 @@ test.each([
     { headers: { 'Last-Modified': new Date().toUTCString() } },
   ],
   [{}, { bytes: bytes.subarray(1) }],
+  [{}, { bytes: small }],
 ])('a file that changes between ranges is an error (%#)', async (before, after) => {
   const { habits, check } = await opened(before);
   await check(100_000, 9);
@@ -215,10 +273,18 @@ test.each([
   await expectError(check(200_000, 9), 'RANGE_UNSUPPORTED', /changed on the server/);
 });
 
-test('a sign-in page in place of a later range is called what it is', async () => {
-  const { habits, check } = await opened();
-  habits.next = [{ ranges: false, bytes: Buffer.from('<html>'), headers: { 'Content-Type': 'text/html' } }];
+test.each([false, true])('a sign-in page in place of a later range is named (ranges: %s)', async (ranges) => {
+  const { habits, check } = await opened({ contentRange: false });
+  habits.next = [
+    { ranges, bytes: Buffer.alloc(200_000, '<html>'), headers: { 'Content-Type': 'text/html' } },
+  ];
   await expectError(check(100_000, 9), 'NETWORK', /HTML page/);
+});
+
+test('a later range that is compressed is an error', async () => {
+  const { habits, check } = await opened({ contentRange: false });
+  habits.next = [{ headers: { 'Content-Encoding': 'gzip' } }];
+  await expectError(check(100_000, 9), 'RANGE_UNSUPPORTED', /compressed/);
 });
 
 test('without a Cache API, `cache` warns and the file is read', async () => {

@@ -35,11 +35,18 @@ function contentRange(response: Response): { start: number; end: number; size: n
   };
 }
 
+const isEncoded = ({ headers }: Response) => (headers.get('Content-Encoding') ?? 'identity') !== 'identity';
+
+/** Only a hint, since CORS may hide that the reply is compressed. */
+export function statedSize(response: Response): number | null {
+  return (!isEncoded(response) && Number(response.headers.get('Content-Length'))) || null;
+}
+
 const isPage = (headers: Headers) => /^text\/html\b/i.test(headers.get('Content-Type') ?? '');
 
 /** Throws unless a later reply is of the same file as the first. */
 function checkSameFile(name: string, first: Headers, later: Response): void {
-  if (isPage(later.headers) && !isPage(first) && later.status === 200) {
+  if (isPage(later.headers) && !isPage(first) && later.ok) {
     cancel(later.body);
     const message = `The server sent an HTML page in place of ${name}. It may be an error or sign-in page: check whether the session has expired.`;
     throw new PointloomError('NETWORK', message);
@@ -120,21 +127,28 @@ class RangeSource implements OwnedSource {
     signal?: AbortSignal,
     reply?: Response,
   ): AsyncGenerator<Uint8Array> {
-    end = Math.min(end, this.size ?? Infinity);
+    const begin = at;
     const known = this.#head.subarray(at, end);
     yield known;
     at += known.length;
     const retries = this.#remote.retries(signal);
-    // A server may send less than was asked for, and say so in Content-Range.
-    for (; at < end; reply = undefined) {
+    // A server may send less than was asked for.
+    for (; at < (end = Math.min(end, this.size ?? Infinity)); reply = undefined) {
       const start = at;
+      // Where the size is hidden, the last byte is asked for again, and at the end it comes alone.
+      // To ask past the end would bring an error, which many hosts send without CORS headers.
+      const from = this.size === null && at > begin ? at - 1 : at;
       try {
-        reply ??= await this.#remote.get(`${at}-${end === Infinity ? '' : end - 1}`, signal);
-        for await (const piece of this.#checkedPieces(reply, at, end, signal)) {
-          at += piece.length;
-          yield piece;
+        reply ??= await this.#remote.get(`${from}-${end === Infinity ? '' : end - 1}`, signal);
+        let reached = from;
+        for await (const piece of this.#checkedPieces(reply, from, end, signal)) {
+          const fresh = piece.subarray(at - reached);
+          reached += piece.length;
+          at += fresh.length;
+          yield fresh;
         }
-        if (this.size === null) return;
+        if (reply.status === 416) return;
+        if (at === start) this.size = at;
       } catch (error) {
         if (at - start >= PROGRESS_BYTES) retries.renew();
         await retries.waitAfter(error);
@@ -151,19 +165,21 @@ class RangeSource implements OwnedSource {
     checkSameFile(this.name, this.#firstHeaders, response);
     const range = contentRange(response);
     if (response.status !== 206 && response.status !== 416) throw refuse('sent the whole file');
-    if (range && range.start !== start) throw refuse('sent another part');
-    if (range && range.size !== this.size) {
+    if (this.size !== null && (response.status === 416 || (range?.size ?? this.size) !== this.size)) {
       cancel(response.body);
       throw changedError(this.name);
     }
+    if (response.status === 416) return cancel(response.body);
+    if (isEncoded(response)) throw refuse('compressed its reply');
+    if (range && range.start !== start) throw refuse('sent another part');
     let at = start;
     for await (const piece of piecesOf(this.#remote, response, signal)) {
       at += piece.length;
       if (at > end) throw refuse('sent too many bytes');
       yield piece;
     }
-    const promised = range?.end ?? Math.min(end, this.size ?? at);
-    if (at !== promised || (range && at === start)) throw refuse('sent the wrong number of bytes');
+    const promised = range?.end ?? start + (statedSize(response) ?? at - start);
+    if (at !== promised || at === start) throw refuse('sent the wrong number of bytes');
   }
 }
 
@@ -171,28 +187,44 @@ function gather(pieces: AsyncIterable<Uint8Array>): Promise<Bytes> {
   return new Cursor(pieces).peek(Infinity);
 }
 
-const isEncoded = ({ headers }: Response) => (headers.get('Content-Encoding') ?? 'identity') !== 'identity';
+/** The reply to a request for the start of the file, or to one for all of it where only that gets through. */
+async function firstReply(remote: Remote, signal?: AbortSignal): Promise<Response> {
+  const getHead = () => remote.get(`0-${HEAD_BYTES - 1}`, signal);
+  try {
+    return await remote.retries(signal).run(getHead);
+  } catch (error) {
+    // Chromium reports a compressed reply to a range request as it does a broken connection.
+    if (!(error instanceof PointloomError && error.cause instanceof TypeError)) throw error;
+  }
+  const whole = await remote.get(null, signal);
+  // The connection may just have come back.
+  const head = await getHead().catch(() => null);
+  if (head) cancel(whole.body);
+  return head ?? whole;
+}
 
-/** Only a hint, since CORS may hide that the reply is compressed. */
-export function statedSize(response: Response): number | null {
-  return (!isEncoded(response) && Number(response.headers.get('Content-Length'))) || null;
+/** Null if the reply turns out not to be the part that it claims to be. */
+function tryRanges(remote: Remote, first: Response, signal?: AbortSignal): Promise<RangeSource | null> {
+  return RangeSource.open(remote, first, signal).catch((error: unknown) => {
+    if (error instanceof PointloomError && error.code === 'RANGE_UNSUPPORTED') return null;
+    throw error;
+  });
 }
 
 /** One request finds out whether the server has ranges. Where it has none, that reply is the download. */
 export async function httpSource(remote: Remote, signal?: AbortSignal): Promise<OwnedSource> {
-  const get = (range: string | null, signal?: AbortSignal) =>
-    remote.retries(signal).run(() => remote.get(range, signal));
-  let first = await get(`0-${HEAD_BYTES - 1}`, signal);
-  if (first.status === 206) {
-    if (!isEncoded(first)) return RangeSource.open(remote, first, signal);
-    // These are ranges of the compressed file, which are of no use.
+  const getWhole = (signal?: AbortSignal) => remote.retries(signal).run(() => remote.get(null, signal));
+  let first = await firstReply(remote, signal);
+  const ranged = first.status === 206 && (await tryRanges(remote, first, signal));
+  if (ranged) return ranged;
+  if (first.status === 206 || first.status === 416 || contentRange(first)) {
     cancel(first.body);
-    first = await get(null, signal);
+    first = await getWhole(signal);
   }
   const { name, access } = remote;
   if (access.cache?.checkAvailable()) access.cache.warnUnranged();
   const restart = async (signal?: AbortSignal) => {
-    const response = await get(null, signal);
+    const response = await getWhole(signal);
     checkSameFile(name, first.headers, response);
     return remote.bodyOf(response);
   };

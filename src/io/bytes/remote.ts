@@ -2,7 +2,7 @@
 
 import { PointloomError, messageOf, throwIfAborted, untilAborted } from '../../core/errors.js';
 import type { Access } from './access.js';
-import { Retries, passingError, retryAfterMs } from './retries.js';
+import { Retries, Stall, passingError, retryAfterMs } from './retries.js';
 import { cancel } from './sequential.js';
 
 const REMEDIES: Record<number, string> = {
@@ -113,14 +113,17 @@ export class Remote {
   #unlessStalled<T>(work: Promise<T>): Promise<T> {
     const { stallTimeoutMs } = this.access;
     return new Promise((resolve, reject) => {
-      const stalled = () => reject(new Error(`the server sent nothing for ${stallTimeoutMs / 1000} s`));
+      const stalled = () => reject(new Stall(`the server sent nothing for ${stallTimeoutMs / 1000} s`));
       const timer = setTimeout(stalled, stallTimeoutMs);
       work.then(resolve, reject).finally(() => clearTimeout(timer));
     });
   }
 
   #reasonOf(cause: unknown): string {
-    return messageOf(cause).replaceAll(this.url.href, this.name);
+    // Node says only "fetch failed", and keeps a code such as ECONNREFUSED one level down.
+    const code = (cause as { cause?: { code?: unknown } } | null)?.cause?.code;
+    const reason = messageOf(cause) + (typeof code === 'string' ? ` (${code})` : '');
+    return reason.replaceAll(this.url.href, this.name);
   }
 
   #broken(message: string, cause: unknown): PointloomError {

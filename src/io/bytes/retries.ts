@@ -6,6 +6,9 @@ const MAX_ASKED_WAIT_MS = 3000;
 /** Failures that may pass, each with the wait that the server asked for. */
 const askedWaitsMs = new WeakMap<object, number>();
 
+/** The cause of a failure that took a whole `stallTimeoutMs` to show. */
+export class Stall extends Error {}
+
 /** A failure that is worth another try. */
 export function passingError(message: string, { cause, waitMs = 0 }: { cause?: unknown; waitMs?: number }) {
   const error = new PointloomError('NETWORK', message, cause === undefined ? undefined : { cause });
@@ -25,6 +28,7 @@ export class Retries {
   readonly #settings: { retries: number; retryDelayMs: number };
   readonly #signal: AbortSignal | undefined;
   #used = 0;
+  #stalls = 0;
   #askedMs = 0;
 
   constructor(settings: { retries: number; retryDelayMs: number }, signal?: AbortSignal) {
@@ -47,6 +51,8 @@ export class Retries {
     throwIfAborted(this.#signal);
     const askedMs = askedWaitsMs.get(error as object);
     if (askedMs === undefined || this.#used >= this.#settings.retries) throw error;
+    // Only half of the tries may be spent waiting in vain, since each such wait is long.
+    if ((error as Error).cause instanceof Stall && 2 * ++this.#stalls > this.#settings.retries) throw error;
     this.#askedMs += askedMs;
     if (this.#askedMs > MAX_ASKED_WAIT_MS) throw error;
     // Uneven, so that reads which failed together do not come back together.
@@ -57,6 +63,6 @@ export class Retries {
   }
 
   renew(): void {
-    this.#used = this.#askedMs = 0;
+    this.#used = this.#stalls = this.#askedMs = 0;
   }
 }

@@ -14,9 +14,12 @@ export function cacheVersionOf({ headers }: Response): string | null {
   return VALIDATORS.map((name) => valueOf(headers, name)).find(Boolean) ?? null;
 }
 
-/** By the best validator that both replies have. */
+/** By the best validator that both replies have. Each compression of a file may have its own ETag. */
 export function hasChanged(first: Headers, later: Headers): boolean {
-  const name = VALIDATORS.find((name) => first.has(name) && later.has(name));
+  const isCodedAlike = first.get('Content-Encoding') === later.get('Content-Encoding');
+  const name = VALIDATORS.find(
+    (name) => first.has(name) && later.has(name) && (isCodedAlike || name !== 'ETag'),
+  );
   return name !== undefined && valueOf(first, name) !== valueOf(later, name);
 }
 
