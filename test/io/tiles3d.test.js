@@ -135,6 +135,9 @@ describe('.glb', () => {
     [{ extensionsRequired: ['EXT_meshopt_compression'] }, 'UNSUPPORTED_FORMAT', /EXT_meshopt_compression/],
     [{ primitive: { mode: 4 } }, 'UNSUPPORTED_FORMAT', /Meshes/],
     [{ buffers: [{ uri: 'a.bin' }] }, 'UNSUPPORTED_FORMAT', /buffer outside/],
+    [{ nodes: [{ mesh: 0, skin: 0 }] }, 'UNSUPPORTED_FORMAT', /a skin/],
+    [{ nodes: [{ mesh: 0, weights: [0, 0.5] }] }, 'UNSUPPORTED_FORMAT', /morph targets/],
+    [{ accessors: [{ count: 2 }] }, 'UNSUPPORTED_FORMAT', /POSITION without stored values/],
     [{ nodes: [{ children: [0] }] }, 'MALFORMED_FILE', /tree/],
   ])('%j is refused', (json, code, pattern) =>
     expectError(read(buildGlb(2, { POSITION }, json)), code, pattern),
@@ -204,6 +207,36 @@ describe('a tileset', () => {
     await dataset.close();
   });
 
+  test.each([
+    [{ scenes: undefined }, [], /no scene/],
+    [{ primitive: { attributes: {} } }, [], /without positions/],
+    [
+      { primitive: { material: 0 }, materials: [{ pbrMetallicRoughness: { baseColorTexture: {} } }] },
+      [1, -3, 2],
+      /Textures/,
+    ],
+  ])('a tile of glTF with %j is read, with a warning', async (json, positions, warning) => {
+    const root = tile('a.pnts', { refine: 'ADD', children: [tile('b.glb')] });
+    const result = await read(URL, served(root, { ...files, 'b.glb': buildGlb(1, { POSITION }, json) }));
+    expect(result.column('positions')).toEqual([1, 0, 0, ...positions]);
+    expectWarnings(result, warning);
+  });
+
+  test('tiles and tilesets may be embedded, one in another', async () => {
+    const embed = (bytes, type = 'application/json') =>
+      tile(`data:${type};base64,${Buffer.from(bytes).toString('base64')}`);
+    const inner = embed(tileset(embed(files['b.pnts'], 'application/octet-stream')));
+    expect(
+      (await read(embed(tileset(embed(tileset(embed(tileset(inner)))))).content.uri)).column('positions'),
+    ).toEqual([2, 0, 0]);
+  });
+
+  test('glTF as text is refused by name, whatever it is called', async () => {
+    const gltf = Buffer.from('{"asset":{"version":"2.0"}}');
+    for (const uri of ['a.gltf', 'a.json', 'a'])
+      await expectError(read(URL, served(tile(uri), { [uri]: gltf })), 'UNSUPPORTED_FORMAT', /glTF as text/);
+  });
+
   test('points outside their volume are warned of', async () => {
     expectWarnings(await read(URL, served(tile('a.pnts'), { 'a.pnts': pntsAt([99, 0, 0]) })), /outside/);
   });
@@ -211,6 +244,12 @@ describe('a tileset', () => {
   test.each([
     ['a cycle', tile('other.json'), 'MALFORMED_FILE', /cyclic/],
     ['implicit tiling', tile('a.pnts', { implicitTiling: {} }), 'UNSUPPORTED_FORMAT', /implicit tiling/],
+    [
+      'implicit tiling of 1.0',
+      tile('a.pnts', { children: [tile('{level}.pnts', { extensions: { '3DTILES_implicit_tiling': {} } })] }),
+      'UNSUPPORTED_FORMAT',
+      /implicit tiling/,
+    ],
     ['no volume', {}, 'MALFORMED_FILE', /bounding volume/],
     ['a missing tile', tile('gone.pnts'), 'NETWORK', /gone\.pnts/],
   ])('%s is refused', (_, root, code, pattern) =>

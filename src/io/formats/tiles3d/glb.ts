@@ -44,8 +44,7 @@ function unscaled({ values, one }: Accessor): NumericArray {
   return one === 1 ? values : new Float64Array(values).map((value) => Math.max(value / one, -1));
 }
 
-function pointsOf(gltf: Gltf, primitive: Json, matrix: Matrix): PointChunk {
-  const { name } = gltf;
+function pointsOf({ name, warnings }: Content, gltf: Gltf, primitive: Json, matrix: Matrix): PointChunk {
   const indices = objectOf(primitive.attributes);
   const position = gltf.accessor('POSITION', indices.POSITION);
   const count = position.values.length / 3;
@@ -58,7 +57,8 @@ function pointsOf(gltf: Gltf, primitive: Json, matrix: Matrix): PointChunk {
   if ('NORMAL' in indices) chunk.normals = turnedNormals(read('NORMAL', 3).values, matrix);
 
   const material = 'material' in primitive ? gltf.item('materials', primitive.material) : {};
-  const { baseColorFactor } = objectOf(material.pbrMetallicRoughness);
+  const { baseColorFactor, baseColorTexture } = objectOf(material.pbrMetallicRoughness);
+  if (baseColorTexture) warnings.push('Textures in glTF are left out: only the colours of points are read.');
   const tint = baseColorFactor ? numbersOf(name, 'baseColorFactor', baseColorFactor, 4) : undefined;
   const own = 'COLOR_0' in indices ? read('COLOR_0', 3, 4) : undefined;
   if (own || tint) chunk.colors = colorsOf(count, own, tint);
@@ -88,6 +88,8 @@ function matrixOf(name: string, node: Json): Matrix {
 /** Every node of the scene, with the transform of all its ancestors and its own. */
 function* placedNodes(gltf: Gltf, base: Matrix): Generator<[Json, Matrix]> {
   const { name, json } = gltf;
+  // A file without scenes is valid, and shows nothing.
+  if (json.scenes === undefined) return;
   const queue = listOf(gltf.item('scenes', json.scene ?? 0).nodes).map((index) => ({ index, above: base }));
   const seen = new Set<unknown>();
   for (const { index, above } of queue) {
@@ -109,13 +111,22 @@ function hasUnreadMetadata(json: Json): boolean {
   return !metadata.propertyAttributes || changesValues.test(JSON.stringify(metadata));
 }
 
+/** Refuses what would put a node's points elsewhere than its transform does. */
+function checkRigid(name: string, node: Json, mesh: Json): void {
+  if (extensionOf(node, 'EXT_mesh_gpu_instancing')) throw unsupported(name, 'EXT_mesh_gpu_instancing');
+  if ('skin' in node) throw unsupported(name, 'a skin');
+  if (listOf(node.weights ?? mesh.weights).some(Boolean)) throw unsupported(name, 'morph targets');
+}
+
 export function decodeGlb(
-  { name, warnings }: Content,
+  content: Content,
   bytes: Uint8Array,
   transform: Matrix,
   upAxis: UpAxis,
 ): PointChunk[] {
+  const { name, warnings } = content;
   const gltf = new Gltf(name, bytes);
+  if (gltf.json.meshes && !gltf.json.scenes) warnings.push('What is in no scene of a glTF file is left out.');
   const centre = numbersOf(name, 'CESIUM_RTC', extensionOf(gltf.json, 'CESIUM_RTC')?.center ?? [0, 0, 0], 3);
   const base = product(transform, scaleThenShift([1, 1, 1], centre), TO_Z_UP[upAxis]);
   if (hasUnreadMetadata(gltf.json)) {
@@ -127,13 +138,18 @@ export function decodeGlb(
   let count = 0;
   for (const [node, matrix] of placedNodes(gltf, base)) {
     if (!('mesh' in node)) continue;
-    for (const primitive of listOf(gltf.item('meshes', node.mesh).primitives).map(objectOf)) {
+    const mesh = gltf.item('meshes', node.mesh);
+    for (const primitive of listOf(mesh.primitives).map(objectOf)) {
       if (primitive.mode !== POINTS_MODE) {
         warnings.push('Meshes and lines in glTF are left out: only points are read.');
         continue;
       }
-      if (extensionOf(node, 'EXT_mesh_gpu_instancing')) throw unsupported(name, 'EXT_mesh_gpu_instancing');
-      const chunk = pointsOf(gltf, primitive, matrix);
+      if (!('POSITION' in objectOf(primitive.attributes))) {
+        warnings.push('Points without positions in glTF are left out.');
+        continue;
+      }
+      checkRigid(name, node, mesh);
+      const chunk = pointsOf(content, gltf, primitive, matrix);
       checkPointCount(name, (count += countOf(chunk)));
       chunks.push(chunk);
     }

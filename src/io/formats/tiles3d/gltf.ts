@@ -57,6 +57,7 @@ export class Gltf {
     const { name } = this;
     const accessor = this.item('accessors', index);
     if (accessor.sparse) throw unsupported(name, 'sparse accessors');
+    if (!('bufferView' in accessor)) throw unsupported(name, `a ${key} without stored values`);
     const { buffer, byteOffset = 0, byteLength, byteStride } = this.item('bufferViews', accessor.bufferView);
     if (buffer !== 0 || this.item('buffers', 0).uri)
       throw unsupported(name, 'a buffer outside the .glb file');

@@ -33,7 +33,7 @@ const KNOWN_EXTENSION =
   /^3DTILES_(content_gltf|multiple_contents|draco_point_compression|batch_table_hierarchy|metadata)$/;
 
 const pathOf = (uri: string) => uri.split(/[?#]/)[0];
-const namesTileset = (uri: string) => /\.json$/i.test(pathOf(uri));
+const namesTileset = (uri: string) => /\.json$|^data:application\/json[;,]/i.test(pathOf(uri));
 const namesTile = (uri: string) => /\.(pnts|glb|gltf|cmpt|[bi]3dm)$/i.test(pathOf(uri));
 
 export function isJson(bytes: Uint8Array): boolean {
@@ -112,7 +112,8 @@ class Tile implements TreeNode {
   async #externalRoot(uri: string, index: number, signal?: AbortSignal): Promise<Tile | null> {
     const { place, trail, info } = this.#tileset;
     const link = place.link(uri);
-    const address = link.name + uri.slice(pathOf(uri).length);
+    // All data URLs have one name.
+    const address = /^data:/i.test(uri) ? uri : link.name + uri.slice(pathOf(uri).length);
     if (trail.includes(address)) throw malformed(link.name, 'it contains itself, so the hierarchy is cyclic');
     const bytes = await link.bytes(signal);
     if (!namesTileset(uri) && !isJson(bytes)) return null;
@@ -139,8 +140,9 @@ class Tile implements TreeNode {
 
 function parseTileset(name: string, bytes: Uint8Array): { root: Json; upAxis: UpAxis } {
   const { root, asset, extensionsRequired } = parseJson(name, bytes);
-  if (!isObject(root)) throw malformed(name, 'it has no root tile');
   const { version, gltfUpAxis } = objectOf(asset);
+  if (!root && version === '2.0') throw unsupported(name, 'glTF as text in the place of .glb');
+  if (!isObject(root)) throw malformed(name, 'it has no root tile');
   if (typeof version === 'string' && !/^[01]\./.test(version))
     throw unsupported(name, `version ${version} of 3D Tiles`);
   const needed = listOf(extensionsRequired).filter(
