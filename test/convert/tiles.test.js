@@ -152,6 +152,17 @@ test('byteColors makes a smaller GLB that is still valid', async () => {
   expect((await validateBytes(new Uint8Array(narrow))).issues.numErrors).toBe(0);
 });
 
+test('an infinite intensity leaves the GLB valid', async () => {
+  const header = ['x', 'y', 'z', 'intensity'].map((name) => `property float ${name}\n`).join('');
+  const ply = Buffer.concat([
+    Buffer.from(`ply\nformat binary_little_endian 1.0\nelement vertex 2\n${header}end_header\n`),
+    Buffer.from(Float32Array.of(...UTM.at, 0.5, ...UTM.at, Infinity).buffer),
+  ]);
+  const { path } = await tiled(saved('a.ply', ply), { crs: 'EPSG:32632' });
+  const bytes = new Uint8Array(readFileSync(join(dirname(path), 'tileset-tiles/0-0-0-0.glb')));
+  expect((await validateBytes(bytes)).issues.messages.filter(({ severity }) => severity === 0)).toEqual([]);
+});
+
 test('many points make a tree, which the options shape', async () => {
   const rows = Array.from(
     { length: 60_000 },

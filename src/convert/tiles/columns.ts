@@ -19,6 +19,8 @@ export interface Columns {
 
 const COLOR_AT = 30;
 
+const finite = (value: number) => (Number.isFinite(value) ? value : 0);
+
 export function columnsOf(records: Uint8Array, schema: Schema): Columns {
   const { recordBytes, scale, offset } = schema;
   const view = viewOf(records);
@@ -45,11 +47,11 @@ export function columnsOf(records: Uint8Array, schema: Schema): Columns {
         : new Uint8Array(count).map((_, i) => records[i * recordBytes + at]);
     attributes.push([name, values]);
   }
-  // Values that do not fit their field of LAS, such as intensities from 0 to 1. glTF allows no NaN.
+  // Values that do not fit their field of LAS, such as intensities from 0 to 1. glTF allows only finite ones.
   for (const { name, at } of schema.extraFields)
     attributes.push([
       name,
-      new Float32Array(count).map((_, i) => view.getFloat32(i * recordBytes + at, true) || 0),
+      new Float32Array(count).map((_, i) => finite(view.getFloat32(i * recordBytes + at, true))),
     ]);
   return { count, bounds, centre, positions, colors, attributes };
 }
