@@ -10,15 +10,22 @@ const attributes = [{ name: 'intensity', range: [0, 1] }];
 /** A client that is further behind than this misses sectors, so that nothing piles up for it. */
 const MAX_BACKLOG_BYTES = 1_000_000;
 
+/** Any site that is open in a browser can reach loopback, by a WebSocket or by pointing its own name here. */
+const isOwn = ({ headers: { host = '', origin = `http://${host}` } }) =>
+  /^(127\.0\.0\.1|localhost)(:\d+)?$/.test(host) && origin === `http://${host}`;
+
 const server = createServer(async (request, response) => {
-  const isScript = /^\/dist\/[\w.-]+\.js$/.test(request.url);
+  if (!isOwn(request)) return void response.writeHead(403).end();
+  if (!['GET', 'HEAD'].includes(request.method))
+    return void response.writeHead(405, { Allow: 'GET, HEAD' }).end();
+  const isScript = /^\/dist\/\w[\w.-]*\.js$/.test(request.url);
   const path = isScript ? `../..${request.url}` : request.url === '/' && 'index.html';
   const body = path && (await readFile(new URL(path, import.meta.url)).catch(() => null));
   if (!body) response.writeHead(404).end();
   else response.writeHead(200, { 'Content-Type': isScript ? 'text/javascript' : 'text/html' }).end(body);
 });
 
-const sockets = new WebSocketServer({ server, path: '/lidar' });
+const sockets = new WebSocketServer({ server, path: '/lidar', verifyClient: ({ req }) => isOwn(req) });
 sockets.on('connection', (client) => client.on('error', console.error));
 
 let sector = 0;

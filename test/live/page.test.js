@@ -2,8 +2,10 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { request } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { WebSocket } from 'ws';
 import { launchBrowser } from '../../src/node/browser.ts';
 import { coverage, root } from '../viewer/support.js';
 import { pointCloud2, sendAll, serveHttp, serveSockets, XYZ } from './support.js';
@@ -34,6 +36,17 @@ test('the lidar example draws what its server sends', async () => {
   const page = await visit('/');
   await expect.poll(() => coverage(page), { timeout: 90_000, interval: 250 }).toBeGreaterThan(0.3);
   expect(await page.$eval('output', ({ textContent }) => textContent)).toMatch(/^open · \d+ sectors, 0 bad/);
+});
+
+test('the lidar example answers its own page alone', async () => {
+  const statusOf = async (options) =>
+    (await once(request(origin, options).end(), 'response'))[0].resume().statusCode;
+  expect(await statusOf({ headers: { host: 'localhost.example' } })).toBe(403);
+  expect(await statusOf({ method: 'POST' })).toBe(405);
+  for (const path of ['/server.js', '/dist/../vite.config.js', '/dist/..%2Fvite.config.js'])
+    expect(await statusOf({ path })).toBe(404);
+  const [error] = await once(new WebSocket(`${origin}/lidar`, { origin: 'http://site.example' }), 'error');
+  expect(error.message).toMatch(/401/);
 });
 
 test('a page reads rosbridge and Server-Sent Events into one stream', async () => {
