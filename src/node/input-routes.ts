@@ -7,15 +7,20 @@ import { linkTo } from '../io/bytes/index.js';
 import { isManifest, isVpc } from '../io/catalogue/names.js';
 import { folderContents } from '../io/catalogue/sources.js';
 import { hasKnownExtension } from '../io/registry.js';
+import { headOf, isPointCloud, liesIn, realNameOf } from './servable.js';
 import type { Routes } from './static-server.js';
 
 type Fields = Record<string, unknown>;
 
 const DESCRIPTION = /\.(vpc|json|js)$/i;
-const TILE_CONTENT = /\.(pnts|glb|cmpt|b3dm)$/i;
+const TILE_CONTENT = /\.(pnts|glb|gltf|cmpt|[bi]3dm|json)$/i;
+/** The files in the folders of EPT and of Potree 1. */
+const OCTREE_FILE = /^(\d[\d-]*|r[0-7]*)(\.(la[sz]|bin|zst|hrc|json(\.gz)?))?$/i;
 const LINK_KEYS = ['href', 'uri', 'url'];
 
 const isLocal = (url: URL) => url.protocol === 'file:';
+const urlOf = (name: string) =>
+  /^(https?|data|file):/i.test(name) ? new URL(name) : pathToFileURL(resolve(name));
 const folderOf = (url: URL) => new URL('.', url);
 
 /** Whether `url` is under `folder`, and not hidden there. */
@@ -46,6 +51,9 @@ function companionsOf(json: Fields): string[] | null {
   return json.hierarchy && json.attributes ? ['hierarchy.bin', 'octree.bin'] : null;
 }
 
+const isTileset = ({ root }: Fields) =>
+  ['boundingVolume', 'content', 'contents', 'children'].some((key) => key in Object(root));
+
 export class InputRoutes {
   readonly routes: Routes = {};
   /** What the user calls the file at each URL path. */
@@ -62,16 +70,27 @@ export class InputRoutes {
   async add(input: string): Promise<{ paths: string[]; isFolder: boolean; warnings: string[] }> {
     const contents = await folderContents(input, accessFor());
     const paths: string[] = [];
-    for (const name of contents?.members.map(({ link }) => link.name) ?? [input]) {
-      const url = /^(https?|data|file):/i.test(name) ? new URL(name) : pathToFileURL(resolve(name));
-      const path = await this.#serve(url, true);
+    const warnings = [...(contents?.warnings ?? [])];
+    for (const member of contents?.members ?? [{ path: input, link: { name: input } }]) {
+      const { name } = member.link;
+      const url = urlOf(name);
+      const isGiven = !contents || (await liesIn(url, urlOf(input)));
+      if (!isGiven && !DESCRIPTION.test(name) && !(await isPointCloud(url))) {
+        warnings.push(`${member.path} is left out: it links out of its folder. If it holds points, name it.`);
+        continue;
+      }
+      const path = await this.#serve(url, { isGiven });
       this.names.set(path, name);
       paths.push(path);
     }
-    return { paths, isFolder: contents !== null, warnings: contents?.warnings ?? [] };
+    return { paths, isFolder: contents !== null, warnings };
   }
 
-  async #serve(url: URL, isInput = false): Promise<string> {
+  /** A description that the user has not given is served only if it is of a data set. */
+  async #serve(
+    url: URL,
+    { isGiven = false, describes = DESCRIPTION.test(url.pathname) } = {},
+  ): Promise<string> {
     const known = this.#paths.get(url.href);
     if (known) return known;
     // The number keeps apart files of one name.
@@ -82,55 +101,57 @@ export class InputRoutes {
     this.names.set(path, isLocal(url) ? fileURLToPath(url) : url.origin + url.pathname);
 
     const whole = isLocal(url) ? { file: fileURLToPath(url) } : { url: url.href };
-    if (!DESCRIPTION.test(name) || url.protocol === 'data:') {
+    if (!describes || url.protocol === 'data:') {
       this.routes[prefix + name] = whole;
     } else if (!isLocal(url) && !isVpc(name)) {
       this.routes[prefix + name] = whole;
       this.routes[prefix] = { under: url.href };
     } else {
-      const body = await this.#serveParts(url, prefix);
+      const body = await this.#serveParts(url, prefix, isGiven);
       if (body) this.routes[prefix + name] = { body, type: 'application/json' };
-      else if (isInput) this.routes[prefix + name] = whole;
+      else if (isGiven) this.routes[prefix + name] = whole;
     }
     return path;
   }
 
   /** Serves what a description names, and returns it with links to those routes. Null if it is of no data set. */
-  async #serveParts(url: URL, prefix: string): Promise<string | null> {
+  async #serveParts(url: URL, prefix: string, isGiven: boolean): Promise<string | null> {
     const description = await readDescription(url);
     if (!description) return null;
     const { json, links } = description;
     const companions = companionsOf(json);
-    if (!companions && !json.features && !json.root) return null;
-    for (const name of companions ?? []) this.#serveBeside(url, prefix, name);
+    const isCatalogue = Boolean(json.features) && (isGiven || isVpc(url.pathname));
+    if (!companions && !isCatalogue && !isTileset(json)) return null;
+    for (const name of companions ?? []) await this.#serveBeside(url, prefix, name);
     for (const [holder, key] of companions ? [] : links) {
       const written = String(holder[key]);
       if (!URL.canParse(written, url)) continue;
-      // A template of implicit tiling stands for all that is in its folder.
-      if (json.root && written.includes('{'))
-        this.#serveBeside(url, prefix, written.replace(/[^/]*\{.*/, ''));
-      else holder[key] = (await this.#servePart(new URL(written, url), url, Boolean(json.root))) ?? written;
+      holder[key] = (await this.#servePart(new URL(written, url), url, isTileset(json))) ?? written;
     }
     return JSON.stringify(json);
   }
 
   /** A description may come from anyone, so naming a file does not make it a part: it must look like one. */
-  async #servePart(part: URL, from: URL, isTileset: boolean): Promise<string | null> {
+  async #servePart(part: URL, from: URL, isTile: boolean): Promise<string | null> {
     const { pathname } = part;
-    const isReachable = isLocal(part) ? isLocal(from) : this.#relays && /^https?:$/.test(part.protocol);
-    const fits = isTileset
-      ? TILE_CONTENT.test(pathname) || /\.json$/i.test(pathname) || isInside(part, folderOf(from))
-      : isManifest(pathname) || hasKnownExtension(pathname);
-    if (!isReachable || !fits) return null;
+    const fits = isTile ? TILE_CONTENT.test(pathname) : isManifest(pathname) || hasKnownExtension(pathname);
     if (part.origin === from.origin && part.search === '') part.search = from.search;
-    return this.#serve(part);
+    if (!isLocal(part))
+      return this.#relays && /^https?:$/.test(part.protocol) && fits ? this.#serve(part) : null;
+    if (!isLocal(from)) return null;
+    if (fits && (DESCRIPTION.test(pathname) || (await liesIn(part, folderOf(from)))))
+      return this.#serve(part);
+    if (await isPointCloud(part)) return this.#serve(part);
+    // The content of a tile needs no extension, and may be another tileset.
+    return isTile && /^\s*\{/.test(await headOf(part)) ? this.#serve(part, { describes: true }) : null;
   }
 
-  #serveBeside(url: URL, prefix: string, name: string): void {
+  async #serveBeside(url: URL, prefix: string, name: string): Promise<void> {
     const part = new URL(name, url);
     const folder = folderOf(url);
     if (!isLocal(part) || !isInside(part, folder)) return;
     const path = prefix + decodeURIComponent(part.pathname.slice(folder.pathname.length));
-    this.routes[path] = path.endsWith('/') ? { folder: fileURLToPath(part) } : { file: fileURLToPath(part) };
+    if (path.endsWith('/')) this.routes[path] = { folder: fileURLToPath(part), only: OCTREE_FILE };
+    else if ((await realNameOf(part)) === name) this.routes[path] = { file: fileURLToPath(part) };
   }
 }

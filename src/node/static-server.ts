@@ -1,14 +1,18 @@
 import { open, realpath, stat } from 'node:fs/promises';
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
-import { extname, join, sep } from 'node:path';
+import { basename, extname, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { PointloomError } from '../core/errors.js';
+import { isHidden, isUnder } from './servable.js';
 
-/** A file on disk, a folder with what is under it, one URL to relay, the folder of one, or text of a given type. */
+/**
+ * A file on disk, a folder with what is under it (or `only` the files with such names), one URL to relay, the folder
+ * of one, or text of a given type.
+ */
 export type Route =
   | { file: string }
-  | { folder: string }
+  | { folder: string; only?: RegExp }
   | { url: string }
   | { under: string }
   | { body: string; type: string };
@@ -34,6 +38,8 @@ const CONTENT_TYPES: Record<string, string> = {
   '.svg': 'image/svg+xml',
 };
 
+const RELAYED_HEADERS = ['content-range', 'last-modified', 'retry-after'];
+
 /** Another name means that some site has pointed its own domain at us. Any port will do: it may be forwarded. */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 
@@ -41,14 +47,12 @@ function refuse(response: ServerResponse, status: number, reason: string): void 
   response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${reason}\n`);
 }
 
-const isHidden = (path: string) => path.split(/[/\\]/).some((part) => part.startsWith('.'));
-
-/** The file at `path` in `folder`, unless it is hidden or a link leads out of the folder. */
+/** The file at `path` in `folder`, unless it is hidden, or a link leads to one that is or out of the folder. */
 async function fileInFolder(folder: string, path: string): Promise<string | undefined> {
   if (isHidden(path)) return undefined;
   const root = await realpath(folder);
   const file = await realpath(join(root, path === '' || path.endsWith('/') ? `${path}index.html` : path));
-  return file.startsWith(join(root, sep)) ? file : undefined;
+  return isUnder(file, root) ? file : undefined;
 }
 
 /** The URL at `path` in the folder of `base`, whose query it takes unless it has its own. */
@@ -64,7 +68,7 @@ const parentOf = (path: string) => path.slice(0, path.slice(0, -1).lastIndexOf('
 type Found = Exclude<Route, { folder: string } | { under: string }>;
 
 async function resolve(routes: Routes, url: string): Promise<Found | undefined> {
-  const [escaped, query] = url.split('?') as [string, string?];
+  const [escaped, query] = url.split(/\?(.*)/) as [string, string?];
   const path = decodeURIComponent(escaped);
   // The path itself, and then each folder that it is in.
   for (let prefix = path; prefix.startsWith('/'); prefix = parentOf(prefix)) {
@@ -77,7 +81,8 @@ async function resolve(routes: Routes, url: string): Promise<Found | undefined> 
     }
     if ('folder' in route) {
       const file = await fileInFolder(route.folder, rest);
-      return file && (await stat(file)).isFile() ? { file } : undefined;
+      const fits = file && (route.only?.test(basename(file)) ?? true);
+      return fits && (await stat(file)).isFile() ? { file } : undefined;
     }
     if (rest === '') return !('file' in route) || (await stat(route.file)).isFile() ? route : undefined;
   }
@@ -88,16 +93,23 @@ async function resolve(routes: Routes, url: string): Promise<Found | undefined> 
 function parseRange(header: string | undefined, size: number): { start: number; end: number } | null {
   const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(header ?? '') ?? [];
   if (!first && !last) return null;
-  if (!first) return { start: Math.max(0, size - Number(last)), end: size - 1 };
+  // The end of an empty file can be asked for, but no Content-Range could state it.
+  if (!first) return size === 0 ? null : { start: Math.max(0, size - Number(last)), end: size - 1 };
   if (last && Number(last) < Number(first)) return null;
   return { start: Number(first), end: Math.min(last ? Number(last) : Infinity, size - 1) };
+}
+
+/** Ranges are defined for GET alone, and If-Range asks for one only of the version that it names. */
+function rangeAskedFor({ method, headers }: IncomingMessage, version?: string): string | undefined {
+  return method === 'GET' && (headers['if-range'] ?? version) === version ? headers.range : undefined;
 }
 
 async function sendFile(request: IncomingMessage, response: ServerResponse, path: string): Promise<void> {
   const file = await open(path);
   try {
-    const { size } = await file.stat();
-    const range = parseRange(request.headers.range, size);
+    const { size, mtimeMs } = await file.stat();
+    const version = `"${size}-${mtimeMs}"`;
+    const range = parseRange(rangeAskedFor(request, version), size);
     if (range && range.start >= size) {
       response.setHeader('Content-Range', `bytes */${size}`);
       return refuse(response, 416, 'The range starts past the end of the file.');
@@ -107,6 +119,7 @@ async function sendFile(request: IncomingMessage, response: ServerResponse, path
       'Content-Type': CONTENT_TYPES[extname(path).toLowerCase()] ?? 'application/octet-stream',
       'Content-Length': end - start + 1,
       'Accept-Ranges': 'bytes',
+      ETag: version,
       ...(range && { 'Content-Range': `bytes ${start}-${end}/${size}` }),
     });
     if (request.method === 'HEAD' || size === 0) response.end();
@@ -121,7 +134,7 @@ async function sendFile(request: IncomingMessage, response: ServerResponse, path
 }
 
 async function relay(request: IncomingMessage, response: ServerResponse, url: string): Promise<void> {
-  const { range } = request.headers;
+  const range = rangeAskedFor(request);
   const gone = new AbortController();
   response.once('close', () => gone.abort());
   const reply = await fetch(url, {
@@ -131,8 +144,8 @@ async function relay(request: IncomingMessage, response: ServerResponse, url: st
   });
   // fetch undoes any compression, and the stated length then no longer holds.
   const kept = reply.headers.has('content-encoding')
-    ? ['content-range']
-    : ['content-range', 'content-length'];
+    ? RELAYED_HEADERS
+    : [...RELAYED_HEADERS, 'content-length', 'etag'];
   const headers = Object.fromEntries([...reply.headers].filter(([name]) => kept.includes(name)));
   response.writeHead(reply.status, { ...headers, 'Content-Type': 'application/octet-stream' });
   if (reply.body) await pipeline(reply.body, response);
@@ -142,6 +155,7 @@ async function relay(request: IncomingMessage, response: ServerResponse, url: st
 async function answer(routes: Routes, request: IncomingMessage, response: ServerResponse): Promise<void> {
   response.setHeader('Cache-Control', 'no-store');
   response.setHeader('X-Content-Type-Options', 'nosniff');
+  response.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
   if (!LOOPBACK_HOST.test(request.headers.host ?? '')) {
     return refuse(response, 403, 'This server answers only to 127.0.0.1 and localhost.');
   }

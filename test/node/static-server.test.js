@@ -30,6 +30,7 @@ beforeAll(async () => {
   };
   for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
   symlinkSync(root, join(root, 'site/link'), 'junction');
+  symlinkSync(join(root, 'site/.hidden'), join(root, 'site/shown'));
   const routes = {
     '/höhe #1.las': { file: join(root, 'digits') },
     '/digits': { file: join(root, 'digits') },
@@ -76,12 +77,38 @@ test('a range past the end is refused with the size', async () => {
   expect(reply).toMatchObject({ status: 416, headers: { 'content-range': 'bytes */10' } });
 });
 
+test('a range is ignored with HEAD, for another version, and at the end of an empty file', async () => {
+  const range = 'bytes=-2';
+  const { etag } = (await get('/digits')).headers;
+  expect((await get('/digits', { range, 'if-range': etag })).status).toBe(206);
+  expect((await get('/relayed', { range })).headers.etag).toBe(etag);
+  for (const path of ['/digits', '/relayed']) {
+    expect((await get(path, { range, 'if-range': '"old"' })).status).toBe(200);
+    expect((await get(path, { range }, 'HEAD')).status).toBe(200);
+  }
+  expect((await get('/empty', { range })).status).toBe(200);
+});
+
+test('no other origin is allowed to read or to embed', async () => {
+  const origin = 'http://site.example';
+  const { headers } = await get('/digits', { origin });
+  expect(Object.keys(headers).join()).not.toMatch(/access-control/);
+  expect(headers['cross-origin-resource-policy']).toBe('same-origin');
+  expect((await get('/digits', { origin }, 'OPTIONS')).status).toBe(405);
+});
+
 test.each([
   '/other',
   '/site/../other',
   '/site/%2e%2e%2fother',
   '/site/link/other',
   '/site/.hidden',
+  '/site/%2Ehidden',
+  '/site/shown',
+  '/site/..%5Cother',
+  '/site/%252e%252e/other',
+  '/site/a.wasm%00',
+  '/digits/../other',
   '/site/%',
   '/constructor',
 ])('%s is outside the table and is not found', async (path) => expect((await get(path)).status).toBe(404));
