@@ -1,3 +1,8 @@
+/**
+ * The engine, with its camera, clouds and streams.
+ * @module pointloom
+ */
+
 export { createEngine } from './engine/create.js';
 export { PointloomError } from './core/errors.js';
 

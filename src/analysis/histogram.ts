@@ -4,6 +4,7 @@ import { checkNumber, checkObject } from '../core/check.js';
 export interface Histogram {
   /** One more than there are bins. */
   edges: number[];
+  /** The number of values in each bin. */
   counts: number[];
   /** These sum to 1. */
   shares: number[];
@@ -24,6 +25,7 @@ export function histogramOf(values: Float64Array, bins: number): Histogram {
   return { edges, counts, shares, density: shares.map((share) => (share * bins) / top) };
 }
 
+/** A header, and a row for each bin: `from,to,count,share,density`. */
 export function histogramToCsv({ edges, counts, shares, density }: Histogram): string {
   const rows = counts.map((count, i) => [edges[i], edges[i + 1], count, shares[i], density[i]].join());
   return ['from,to,count,share,density', ...rows, ''].join('\n');
@@ -39,7 +41,14 @@ const short = (value: number) => String(Number(value.toPrecision(3)));
 /** A bar chart of the counts, 640 × 400. */
 export function histogramToSvg(
   { edges, counts }: Histogram,
-  labels: { title?: string; x?: string; y?: string } = {},
+  labels: {
+    /** Above the chart. @defaultValue none */
+    title?: string;
+    /** Of the horizontal axis. @defaultValue none */
+    x?: string;
+    /** Of the vertical axis. @defaultValue `'Count'` */
+    y?: string;
+  } = {},
 ): string {
   const { title = '', x = '', y = 'Count' } = checkObject('The labels', labels, ['title', 'x', 'y']);
   const { left, right, top, bottom } = PLOT;

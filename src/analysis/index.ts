@@ -1,3 +1,8 @@
+/**
+ * Rays, segments and statistics of data sets, with no engine.
+ * @module pointloom/analysis
+ */
+
 export { acquisitionDates, type Acquisition, type DatesOptions } from './dates/index.js';
 export { histogramToCsv, histogramToSvg, type Histogram } from './histogram.js';
 export { nodeStatistics, type NodeGroup, type NodeStatistics, type Spread } from './nodes.js';

@@ -7,22 +7,33 @@ import { checkBins, histogramOf, type Histogram } from './histogram.js';
 
 /** The sum of a measure over some nodes, and how it is spread among them. */
 export interface Spread {
+  /** Over all the nodes. */
   total: number;
+  /** The least of any node. */
   min: number;
+  /** That of the middle node. */
   median: number;
+  /** The greatest of any node. */
   max: number;
 }
 
-/** Some nodes. `bytes` is null where the hierarchy does not give their stored sizes. */
+/** Some nodes. */
 export interface NodeGroup {
+  /** How many there are. */
   nodes: number;
+  /** Their own points. */
   points: Spread;
+  /** Their stored sizes; null where the hierarchy does not give them. */
   bytes: Spread | null;
 }
 
 /** What {@link nodeStatistics} finds. Nodes with no points are left out. */
 export interface NodeStatistics extends NodeGroup {
-  levels: (NodeGroup & { level: number })[];
+  /** The same for each level, the coarsest first. */
+  levels: (NodeGroup & {
+    /** The depth in the tree; the root's is 0. */
+    level: number;
+  })[];
   /** Of the points in a node. */
   histogram: Histogram;
 }
@@ -65,7 +76,12 @@ function noOctree(what: string): PointloomError {
 /** Counts the nodes, points and bytes on each level of one or many trees. Only nodes that give no count are read. */
 export async function nodeStatistics(
   dataset: Dataset,
-  options: { bins?: number; signal?: AbortSignal } = {},
+  options: {
+    /** Of the histogram. @defaultValue 10 */
+    bins?: number;
+    /** Aborts the work. */
+    signal?: AbortSignal;
+  } = {},
 ): Promise<NodeStatistics> {
   const { bins = 10, signal } = checkObject('The options of nodeStatistics', options, ['bins', 'signal']);
   checkBins(bins);

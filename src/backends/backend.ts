@@ -11,6 +11,7 @@ export type Backend = 'webgpu' | 'webgl2' | 'cpu';
 
 /** What draws. */
 export interface Adapter {
+  /** As the browser or the driver gives it. */
   name: string;
   /** Whether a processor is doing the work of a graphics card. */
   software: boolean;

@@ -1,3 +1,8 @@
+/**
+ * Moves the camera, and takes dropped files.
+ * @module pointloom/controls
+ */
+
 export { dropZone, type DropZoneOptions } from './drop-zone.js';
 export { fly, type FlyOptions } from './fly.js';
 export type { Controls } from './input.js';

@@ -20,6 +20,7 @@ export interface PathOptions {
 
 /** A journey along a path. */
 export interface Journey extends Controls {
+  /** Of the path, in world units; metres with longitude and latitude. */
   readonly length: number;
   /** Resolves at the end of the path, or when the journey or its engine is disposed. */
   readonly finished: Promise<void>;

@@ -13,7 +13,9 @@ import { outputFor, type Output } from './outputs.js';
 export interface Conversion {
   /** The output's full path. */
   path: string;
+  /** The points that it holds or, for a catalogue, lists. */
   pointCount: number;
+  /** What was left out, guessed or changed. */
   warnings: string[];
 }
 

@@ -49,6 +49,7 @@ export interface ConvertOptions extends Omit<OpenOptions, 'onProgress'> {
   separate?: boolean;
   /** `fraction` is of the whole conversion, and never falls. */
   onProgress?: (progress: { phase: ConvertPhase; fraction: number }) => void;
+  /** Told of each warning as it arises. The result lists them too. */
   onWarning?: (message: string) => void;
 }
 

@@ -3,7 +3,9 @@ export type Vec3 = readonly [number, number, number];
 
 /** An axis-aligned box; both corners belong to it. */
 export interface Bounds {
+  /** The least x, y and z. */
   min: Vec3;
+  /** The greatest x, y and z. */
   max: Vec3;
 }
 

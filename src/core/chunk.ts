@@ -18,7 +18,7 @@ export type NumericArray =
 export interface PointChunk {
   /** x, y, z for each point; world = origin + position. */
   positions: Float32Array | Float64Array;
-  /** @defaultValue `[0, 0, 0]` */
+  /** Added to every position, so that float32 can hold survey coordinates. @defaultValue `[0, 0, 0]` */
   origin?: Vec3;
   /** r, g, b for each point, over the full range of the type. */
   colors?: Uint8Array | Uint16Array;

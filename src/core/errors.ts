@@ -14,6 +14,7 @@ export type ErrorCode =
 
 /** Every failure that Pointloom reports. The message names the cause and the remedy. */
 export class PointloomError extends Error {
+  /** The same for every code. */
   override readonly name = 'PointloomError';
   /** The kind of failure, for programs to branch on. */
   readonly code: ErrorCode;

@@ -21,7 +21,7 @@ export interface EngineOptions extends Settings {
   height?: number;
   /** A name is strict; a list is an order of preference. @defaultValue `'auto'` */
   backend?: 'auto' | Backend | readonly Backend[];
-  /** @defaultValue `'high-performance'` */
+  /** Which adapter to ask for. @defaultValue `'high-performance'` */
   powerPreference?: GPUPowerPreference;
   /** Where to ask for an adapter, for instance Dawn in Node. @defaultValue `navigator.gpu` */
   gpu?: GPU;
@@ -35,6 +35,7 @@ export interface EngineOptions extends Settings {
 
 /** Something that did not stop the work, but that a user should know. */
 export interface Warning {
+  /** What happened, in plain words. */
   message: string;
   /** The cloud that it is about, if any. */
   cloud?: Cloud;
@@ -46,11 +47,17 @@ export interface EngineEvents {
   frame: Metrics;
   /** Another frame would change the picture. A host that draws on demand should draw. */
   change: undefined;
+  /** The work goes on, but something was left out, guessed or changed. The warnings of clouds come here too. */
   warning: Warning;
   /** A load failed, or a frame that `start` drew, or a lost GPU could not be replaced. */
   error: PointloomError;
   /** A lost GPU could not be replaced, and another backend draws from now on. */
-  backendchange: { backend: Backend; previous: Backend };
+  backendchange: {
+    /** The one that draws from now on. */
+    backend: Backend;
+    /** The one that was lost. */
+    previous: Backend;
+  };
 }
 
 /** Options of {@link Engine.pick}. */
@@ -67,11 +74,13 @@ export interface PickOptions {
 
 /** A point that was drawn. */
 export interface PickedPoint {
+  /** The one that holds it. */
   cloud: Cloud;
   /** World coordinates as stored, after the cloud's transform. */
   position: Vec3;
   /** The point's own colour from 0 to 255, if it has one. */
   color?: Vec3;
+  /** Each of its values, by name. */
   attributes: Record<string, number>;
   /** CSS pixels from where the pick was aimed. */
   screenDistance: number;
@@ -79,19 +88,25 @@ export interface PickedPoint {
 
 /** A picture as RGBA bytes, top row first. */
 export interface Pixels {
+  /** In device pixels. */
   width: number;
+  /** In device pixels. */
   height: number;
+  /** Four bytes a pixel, as `ImageData` takes them. */
   data: Uint8ClampedArray<ArrayBuffer>;
 }
 
 /** Holds clouds and draws them. After `dispose`, its methods fail with `DISPOSED`. */
 export interface Engine {
+  /** The one that draws now. It changes only with the `backendchange` event. */
   readonly backend: Backend;
+  /** The graphics card, or what stands in for one. */
   readonly adapter: Adapter;
   /** The tier, the mode and the budgets in force. */
   readonly policy: Policy;
   /** One object, rewritten each frame. */
   readonly metrics: { readonly current: Metrics };
+  /** The view. It frames the visible clouds until it is placed. */
   readonly camera: Camera;
   /** Null offscreen. */
   readonly canvas: HTMLCanvasElement | OffscreenCanvas | null;
@@ -99,16 +114,19 @@ export interface Engine {
   readonly size: { width: number; height: number; pixelRatio: number };
   /** Those not yet disposed, oldest first. */
   readonly clouds: readonly Cloud[];
+  /** Whether `dispose` has been called. */
   readonly disposed: boolean;
 
   /** Starts reading a file, or several as one cloud. Points are drawn as they arrive. */
   load(source: Source | Source[], options?: LoadOptions): Cloud;
+  /** Adds an empty cloud, to push points into. */
   createStream(options: StreamOptions): Stream;
   /** Changes the settings that are given. One that is undefined goes back to its default. */
   configure(settings: Settings): void;
 
   /** Draws on animation frames, whenever something has changed. */
   start(): void;
+  /** Undoes `start`. Loads and streams go on. */
   stop(): void;
   /**
    * Draws one frame now; resolves when it is finished and `metrics` describes it. `exact` redraws every

@@ -9,6 +9,7 @@ import type { Warning } from './api.js';
 
 /** What became of a cloud's points. At all times, ingested = total + dropped + rejected. */
 export interface CloudStats {
+  /** All that were read or pushed, and are no longer queued. */
   ingestedPoints: number;
   /** Those that the cloud holds. */
   totalPoints: number;
@@ -20,8 +21,9 @@ export interface CloudStats {
   queuedPoints: number;
   /** Those that it holds and that are within the time window. */
   windowPoints: number;
-  /** Null while it holds no point. */
+  /** The age of its oldest point; null while it holds none. */
   oldestAgeMs: number | null;
+  /** The age of its newest point; null while it holds none. */
   newestAgeMs: number | null;
   /** Whether points are being pushed faster than they can be stored. */
   isUnderPressure: boolean;
@@ -38,13 +40,30 @@ export interface Legend {
   /** The ramp as evenly spaced CSS colours; empty when none is in use. */
   colors: string[];
   /** The classes that the cloud holds. */
-  classes: { code: number; name: string; color: string; visible: boolean }[];
+  classes: {
+    /** The value of `classification`. */
+    code: number;
+    /** For people to read. */
+    name: string;
+    /** A CSS colour. */
+    color: string;
+    /** False where the style hides the class. */
+    visible: boolean;
+  }[];
 }
 
 /** The events of a cloud, with what a listener is given. */
 export interface CloudEvents {
-  load: { phase: 'start' | 'header' | 'chunk' | 'done' | 'error' | 'abort'; progress: number };
+  /** A load has taken a step. */
+  load: {
+    /** `'chunk'` repeats. One of the last three ends the load. */
+    phase: 'start' | 'header' | 'chunk' | 'done' | 'error' | 'abort';
+    /** From 0 to 1. */
+    progress: number;
+  };
+  /** Something was left out, guessed or changed. The engine sends it too. */
   warning: Warning;
+  /** Its points could not be read or stored. The engine sends it too. */
   error: PointloomError;
   /** The cloud, or its engine, has been disposed. */
   dispose: undefined;
@@ -54,6 +73,7 @@ export interface CloudEvents {
 export interface Cloud {
   /** Resolves when all of a file is in, or the coarsest level of a tree. Rejects with a `PointloomError`. */
   readonly loaded: Promise<void>;
+  /** How the load stands. */
   readonly status: 'loading' | 'ready' | 'error' | 'aborted';
   /** From 0 to 1. */
   readonly progress: number;
@@ -61,13 +81,15 @@ export interface Cloud {
   readonly info: DatasetInfo | null;
   /** The box around its points in the world, after the transform; null while it has none. That of all of a tree. */
   readonly bounds: Bounds | null;
+  /** What became of its points. */
   readonly stats: CloudStats;
   /** The names of the attributes that its points have. */
   readonly attributes: string[];
   /** Every key, with the defaults filled in. */
   readonly style: Readonly<Required<Style>>;
+  /** What its colours mean. */
   readonly legend: Legend;
-  /** @defaultValue `true` */
+  /** Whether it is drawn. @defaultValue `true` */
   visible: boolean;
   /** An affine, column-major 4 × 4 matrix from its coordinates to the world's. @defaultValue `null` */
   transform: ArrayLike<number> | null;
@@ -85,6 +107,7 @@ export interface Cloud {
 
 /** Options of {@link Engine.load}. */
 export interface LoadOptions extends OpenOptions {
+  /** How it looks. @defaultValue that of each key of {@link Style} */
   style?: Style;
   /** The attribute that says which points to draw first; `'auto'` is intensity, else the first. @defaultValue none */
   importance?: string;
@@ -137,5 +160,6 @@ export interface StreamOptions {
   cullOnIngest?: boolean;
   /** Packs large pushes off the calling thread. @defaultValue `true` in browsers */
   worker?: boolean;
+  /** How it looks. @defaultValue that of each key of {@link Style} */
   style?: Style;
 }

@@ -11,8 +11,9 @@ export interface HostView {
    * log(w / near) / log(far / near). @defaultValue `'standard'`
    */
   depth?: 'standard' | 'reversed' | 'logarithmic';
-  /** Only for logarithmic depth, which needs `far`. */
+  /** The near plane of logarithmic depth, in its second form. */
   near?: number;
+  /** The far plane. Only for logarithmic depth, which needs it. */
   far?: number;
   /** What a shader should write to the target. @defaultValue `'linear'` for sRGB and float formats, else `'srgb'` */
   colorSpace?: 'srgb' | 'linear';
@@ -22,7 +23,9 @@ export interface HostView {
 export interface EncodeOptions extends HostView {
   /** Gets one render pass, which keeps what the targets hold. */
   encoder?: GPUCommandEncoder;
+  /** The colour target of that pass. */
   colorView?: GPUTextureView;
+  /** Its depth target, if there is one. */
   depthView?: GPUTextureView;
   /** For a multisampled `colorView`. */
   resolveTarget?: GPUTextureView;
@@ -30,10 +33,12 @@ export interface EncodeOptions extends HostView {
   pass?: GPURenderPassEncoder;
   /** Of the targets, or of the pass's viewport, in device pixels. */
   width: number;
+  /** Likewise. */
   height: number;
+  /** Of the colour target. */
   colorFormat: GPUTextureFormat;
-  /** @defaultValue none, and then the points cover all else */
+  /** Of the depth target. @defaultValue none, and then the points cover all else */
   depthFormat?: GPUTextureFormat;
-  /** @defaultValue `1` */
+  /** Of the targets. @defaultValue `1` */
   sampleCount?: number;
 }

@@ -22,10 +22,13 @@ export interface Metrics {
   settled: boolean;
   /** From the camera to its target. */
   cameraDistance: number;
+  /** The memory that the engine holds on the GPU. */
   gpuBytes: number;
+  /** The memory that it holds on the CPU. */
   cpuBytes: number;
-  /** In this frame. */
+  /** What this frame sent to the GPU. */
   uploadedBytes: number;
+  /** The frames that the engine has finished. */
   frameCount: number;
   /** Loads that have not ended, and streams whose points are being packed. */
   pendingRequests: number;

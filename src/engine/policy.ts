@@ -10,7 +10,9 @@ export const MODES: readonly Mode[] = ['eco', 'balanced', 'max-throughput', 'cus
 
 /** The budgets in force. */
 export interface Policy {
+  /** The class of the machine, with `'auto'` decided. */
   tier: Tier;
+  /** What the budgets favour. */
   mode: Mode;
   /** The most points in a frame. An adaptive budget stays at or under it. */
   pointBudget: number;

@@ -33,6 +33,7 @@ export interface Progress {
   rejectedPoints: number;
   /** Null while unknown. */
   totalPoints: number | null;
+  /** Of the file as it is stored. */
   readBytes: number;
   /** Null while unknown. */
   totalBytes: number | null;
@@ -63,11 +64,13 @@ export interface OpenOptions {
   retryDelayMs?: number;
   /** How long a server may send nothing before the request counts as failed. @defaultValue 20,000 */
   stallTimeoutMs?: number;
-  /**
-   * Keeps fetched bytes in the browser between visits, for as long as the file is unchanged. `true` keeps up to 1 GiB.
-   * @defaultValue false
-   */
-  cache?: boolean | { maxBytes?: number };
+  /** Keeps fetched bytes in the browser between visits, for as long as the file is unchanged. @defaultValue `false` */
+  cache?:
+    | boolean
+    | {
+        /** How much to keep. @defaultValue 1 GiB */
+        maxBytes?: number;
+      };
   /** Aborts the opening and every later read. */
   signal?: AbortSignal;
   /** Called as points are read. */
@@ -80,6 +83,7 @@ export interface ChunksOptions {
   bounds?: Bounds;
   /** Only the points whose `gpsTime` is in this range, ends included. */
   gpsTime?: readonly [start: number, end: number];
+  /** Aborts this read. */
   signal?: AbortSignal;
   /** Called before each chunk is handed over. */
   onProgress?: (progress: Progress) => void;
@@ -87,6 +91,7 @@ export interface ChunksOptions {
 
 /** An open file, or several read as one. */
 export interface Dataset {
+  /** What is known of it so far. */
   readonly info: DatasetInfo;
   /** Every point once. Each chunk belongs to the caller. */
   chunks(options?: ChunksOptions): AsyncIterable<PointChunk>;

@@ -1,3 +1,8 @@
+/**
+ * Reads and writes point cloud files, with no GPU.
+ * @module pointloom/io
+ */
+
 export { PointloomError, type ErrorCode } from '../core/errors.js';
 export type { Bounds, Vec3 } from '../core/bounds.js';
 export type { NumericArray, PointChunk } from '../core/chunk.js';

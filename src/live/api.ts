@@ -22,7 +22,9 @@ export interface FeedStats {
 
 /** The events of a feed, with what a listener is given. */
 export interface FeedEvents {
+  /** The status has changed, or another attempt has failed. */
   status: {
+    /** The new one. */
     status: FeedStatus;
     /** Why it is reconnecting, or has failed. */
     error?: PointloomError;
@@ -37,7 +39,9 @@ export interface FeedEvents {
 
 /** A connection that puts what it receives into a stream. */
 export interface Feed {
+  /** The latest that the `status` event gave. */
   readonly status: FeedStatus;
+  /** What became of its messages. */
   readonly stats: FeedStats;
   /** Returns the function that removes the listener. */
   on<Name extends keyof FeedEvents>(event: Name, listener: (payload: FeedEvents[Name]) => void): () => void;
@@ -49,9 +53,9 @@ export interface Feed {
 export interface ReconnectOptions {
   /** The attempts in a row after which the feed fails; may be `Infinity`. @defaultValue 20 */
   maxAttempts?: number;
-  /** @defaultValue 500 */
+  /** The first wait. @defaultValue 500 */
   initialDelayMs?: number;
-  /** @defaultValue 30,000 */
+  /** The longest wait. @defaultValue 30,000 */
   maxDelayMs?: number;
 }
 
@@ -67,7 +71,7 @@ export interface FeedOptions<Header = unknown> {
   pose?: SensorPose | ((header: Header) => SensorPose | null);
   /** Each message takes the place of all points in the stream. @defaultValue `false` */
   replace?: boolean;
-  /** @defaultValue `true` */
+  /** Whether, and how, to connect again after a loss. @defaultValue `true` */
   reconnect?: boolean | ReconnectOptions;
   /** An attempt that takes longer has failed. @defaultValue 10,000 */
   connectTimeoutMs?: number;

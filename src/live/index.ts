@@ -1,3 +1,8 @@
+/**
+ * Feeds streams from WebSockets, Server-Sent Events and ROS.
+ * @module pointloom/live
+ */
+
 export { decodePointCloud2, type PointCloud2 } from './point-cloud2.js';
 export { decodeQuantized, encodeQuantized, type QuantizedAttribute } from './quantized.js';
 export { rosFeed, type RosFeedOptions, type RosHeader } from './rosbridge.js';

@@ -7,11 +7,26 @@ import { checkSize, reading, setAside, viewOf } from './message.js';
 
 /** The parts of a `sensor_msgs/PointCloud2` that describe its points. */
 export interface PointCloud2 {
+  /** The number of rows; 1 if the cloud is not organised. */
   height: number;
+  /** The points in a row. */
   width: number;
-  fields: readonly { name: string; offset: number; datatype: number; count?: number }[];
+  /** The layout of a point, as `sensor_msgs/PointField`s. */
+  fields: readonly {
+    /** `x`, `y` and `z` must be among the names. */
+    name: string;
+    /** Bytes from the start of the point. */
+    offset: number;
+    /** One of `PointField`'s constants, such as 7 for `FLOAT32`. */
+    datatype: number;
+    /** How many values the field has. @defaultValue 1 */
+    count?: number;
+  }[];
+  /** The byte order of `data`. */
   is_bigendian: boolean;
+  /** Bytes from one point to the next. */
   point_step: number;
+  /** Bytes from one row to the next. */
   row_step: number;
   /** Base64, as rosbridge sends it, or the bytes. */
   data: string | Uint8Array | readonly number[];

@@ -8,7 +8,7 @@ import { transformPoint, type Matrix } from '../view/matrix.js';
 export type SensorPose =
   | ArrayLike<number>
   | {
-      /** @defaultValue `[0, 0, 0]` */
+      /** Where the sensor is. @defaultValue `[0, 0, 0]` */
       position?: Vec3 | { x: number; y: number; z: number };
       /** x, y, z, w; it is normalised. @defaultValue `[0, 0, 0, 1]` */
       orientation?:

@@ -9,6 +9,7 @@ import { malformed, viewOf } from './message.js';
 
 /** An attribute of the wire format, on which sender and receiver must agree. */
 export interface QuantizedAttribute {
+  /** Its key in a chunk's `attributes`. */
   name: string;
   /** The values that 0 and 65,535 stand for. @defaultValue `[0, 65535]` */
   range?: readonly [min: number, max: number];
@@ -72,7 +73,7 @@ function cubeAround({ positions, origin = [0, 0, 0] }: PointChunk): { min: numbe
 export function encodeQuantized(
   points: PointChunk,
   options: {
-    /** @defaultValue none are sent */
+    /** The attributes to send, in order. @defaultValue none */
     attributes?: readonly QuantizedAttribute[];
     /** A byte for the receiver. @defaultValue 0 */
     flags?: number;

@@ -12,7 +12,9 @@ import { checkSocket, converse, SOCKET_KEYS, type SocketOptions } from './socket
 
 /** The header of a message, as it came. The stamp has the first form in ROS 2 and the second in ROS 1. */
 export interface RosHeader {
+  /** The coordinate frame that the points are in. */
   frame_id: string;
+  /** When they were measured. */
   stamp: { sec: number; nanosec: number } | { secs: number; nsecs: number };
 }
 

@@ -8,9 +8,13 @@ import { checkFunction, checkUrl } from './options.js';
 
 /** The part of a WebSocket that feeds use. */
 export interface WebSocketLike {
+  /** Feeds set it to `'arraybuffer'`. */
   binaryType: string;
+  /** Listens, with events as a browser gives them. */
   addEventListener(type: 'open' | 'message' | 'error' | 'close', listener: (event: unknown) => void): void;
+  /** Sends a text message. */
   send(data: string): void;
+  /** Ends the connection. */
   close(): void;
   /** Only `ws` has it. */
   terminate?(): void;

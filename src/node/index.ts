@@ -1,3 +1,8 @@
+/**
+ * Converts files and draws PNG pictures, in Node.
+ * @module pointloom/node
+ */
+
 export { encodePng, writePng } from './png.js';
 export { renderImage, type RenderImageOptions } from './render-image.js';
 export { convert, type Conversion } from '../convert/index.js';

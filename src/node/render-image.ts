@@ -10,7 +10,7 @@ export interface RenderImageOptions extends Pick<EngineOptions, 'width' | 'heigh
   backend?: EngineOptions['backend'];
   /** All but `'perspective'` are orthographic. @defaultValue `'perspective'` */
   view?: ViewName;
-  /** @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are round and adaptive from 3 pixels */
+  /** How the points look. @defaultValue the engine's; but without `pointSize` and `sizeMode`, points are round and adaptive from 3 pixels */
   style?: Style;
   /** What the columns of a text file hold, as in `open`. @defaultValue its header, or a guess */
   columns?: readonly string[];

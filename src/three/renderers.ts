@@ -6,6 +6,7 @@ import { PointloomError } from '../core/errors.js';
 import type { Engine, EngineOptions } from '../engine/api.js';
 import type { HostView } from '../engine/host-api.js';
 
+/** A `WebGLRenderer` or a `WebGPURenderer` of three.js. */
 export type ThreeRenderer = WebGLRenderer | { readonly isWebGPURenderer: true };
 
 type Matrices = Pick<HostView, 'view' | 'projection'>;

@@ -8,10 +8,15 @@ export type Coordinates = readonly number[] | readonly Coordinates[];
 
 /** A GeoJSON geometry, feature or collection. */
 export interface GeoJson {
+  /** Such as `'LineString'` or `'FeatureCollection'`. */
   type: string;
+  /** Of a geometry. */
   coordinates?: Coordinates;
+  /** Of a `Feature`. */
   geometry?: GeoJson | null;
+  /** Of a `GeometryCollection`. */
   geometries?: readonly GeoJson[];
+  /** Of a `FeatureCollection`. */
   features?: readonly GeoJson[];
 }
 

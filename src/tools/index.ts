@@ -1,3 +1,8 @@
+/**
+ * Measurements, profiles, labels, lines and markers.
+ * @module pointloom/tools
+ */
+
 export { annotate } from './annotate.js';
 export { profileToCsv } from './csv.js';
 export { measure } from './measure.js';

@@ -17,6 +17,7 @@ export interface Measurement {
   area: number;
   /** Of the same polygon in its own plane, as for a roof or a wall. */
   surfaceArea: number;
+  /** That of the coordinate system's x and y; metres for degrees and Earth-centred data. */
   unit: Unit;
 }
 

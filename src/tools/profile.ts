@@ -21,6 +21,7 @@ export interface ProfileOptions {
   width: number;
   /** A corridor with more is thinned evenly, to between half of this and this. @defaultValue 5,000,000 */
   maxPoints?: number;
+  /** Aborts the work. */
   signal?: AbortSignal;
   /** Called as points are read, with a fraction from 0 to 1. */
   onProgress?: (progress: { fraction: number }) => void;
@@ -28,6 +29,7 @@ export interface ProfileOptions {
 
 /** The points of a corridor in order of station, a column for each property. */
 export interface Profile {
+  /** The number of points in the columns. */
   count: number;
   /** The points that were found. Above `count` when `maxPoints` thinned them. */
   totalPoints: number;
@@ -35,6 +37,7 @@ export interface Profile {
   complete: boolean;
   /** Of the line, in plan. */
   length: number;
+  /** Of lengths, as `measure` gives it. */
   unit: Unit;
   /** How far along the line each point is, in plan. */
   station: Float64Array;
@@ -46,6 +49,7 @@ export interface Profile {
   positions: Float64Array;
   /** r, g, b for each point, from 0 to 255. */
   colors?: Uint8Array;
+  /** One value a point under each name. */
   attributes: Record<string, NumericArray>;
 }
 

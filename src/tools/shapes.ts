@@ -12,7 +12,7 @@ import { Plotter } from './plotter.js';
 
 /** Options of {@link addMarkers}. */
 export interface MarkerOptions {
-  /** @defaultValue `'#ffcc00'` */
+  /** As in a style. @defaultValue `'#ffcc00'` */
   color?: string;
   /** CSS pixels, from 1 to 64. @defaultValue `2` for lines, `10` for markers */
   width?: number;
@@ -30,6 +30,7 @@ export interface LineOptions extends MarkerOptions {
 export interface Shapes<Options = LineOptions> {
   /** Replaces the positions, and any options that are given. Bad input changes nothing. */
   set(shapes: Coordinates | GeoJson, options?: Options): void;
+  /** Takes them out of the engine. */
   dispose(): void;
 }
 

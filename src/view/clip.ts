@@ -22,15 +22,33 @@ import { invertPlacing, ROW_W, type Placement } from './projection.js';
  */
 export type ClipVolume = (
   | {
+      /** A box along the world's axes, unless it is rotated. */
       type: 'box';
+      /** The least x, y and z, before the rotation. */
       min: Vec3;
+      /** The greatest. */
       max: Vec3;
-      /** Degrees anticlockwise about +Z, through its middle. @defaultValue 0 */ rotation?: number;
+      /** Degrees anticlockwise about +Z, through its middle. @defaultValue 0 */
+      rotation?: number;
     }
-  | { type: 'sphere'; center: Vec3; radius: number }
-  | { type: 'plane'; point: Vec3; /** Points to the inside. */ normal: Vec3 }
+  | {
+      /** A ball. */
+      type: 'sphere';
+      /** In world coordinates. */
+      center: Vec3;
+      /** In world units. */
+      radius: number;
+    }
+  | {
+      /** All that lies on one side of a plane. */
+      type: 'plane';
+      /** Any point of the plane. */
+      point: Vec3; /** Points to the inside. */
+      /** Points to the inside. */
+      normal: Vec3;
+    }
 ) & {
-  /** @defaultValue `'inside'` */
+  /** The side that is shown. @defaultValue `'inside'` */
   keep?: 'inside' | 'outside';
 };
 

@@ -21,8 +21,11 @@ import { ROW_DEPTH, ROW_W, ROW_Y, type Lens } from './projection.js';
 
 /** Where a camera is and what it sees. */
 export interface Pose {
+  /** The eye, in world coordinates. */
   position: Vec3;
+  /** What it looks at, and orbits. */
   target: Vec3;
+  /** The direction that is upwards on the screen. */
   up: Vec3;
   /** The vertical field of view in degrees. */
   fov: number;

@@ -13,9 +13,9 @@ import { parseColor, RAMPS } from './color.js';
 
 /** The look of one class. */
 export interface ClassStyle {
-  /** @defaultValue the standard colour of the class */
+  /** Of its points. @defaultValue the standard colour of the class */
   color?: string;
-  /** @defaultValue `true` */
+  /** Whether its points are shown. @defaultValue `true` */
   visible?: boolean;
 }
 
@@ -33,7 +33,7 @@ export interface Style {
   pointSize?: number;
   /** `'adaptive'` grows each point from `pointSize` until it meets its neighbours. @defaultValue `'pixels'` */
   sizeMode?: 'pixels' | 'world' | 'adaptive';
-  /** @defaultValue `'square'` */
+  /** Of each point. @defaultValue `'square'` */
   shape?: 'square' | 'round';
   /** By class code, from 0 to 255. @defaultValue `{}` */
   classes?: Readonly<Record<number, ClassStyle>>;

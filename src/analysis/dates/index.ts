@@ -13,9 +13,11 @@ import { readDateTable, type DateTable } from './table.js';
 
 /** When a file was surveyed. All but `file` are null where nothing tells. */
 export interface Acquisition {
+  /** Its name, path or URL. */
   file: string;
   /** `YYYY-MM-DD`, in UTC. */
   date: string | null;
+  /** What gave the date: a point's GPS time, the table, or the day on which the file was created. */
   source: 'data' | 'csv' | 'header' | null;
   /** The date's year, or the next for November and December. */
   referenceYear: number | null;
@@ -27,7 +29,9 @@ export interface DatesOptions {
   csv?: Source;
   /** Whether times that could be seconds of the week count as none, whatever the header says. @defaultValue `true` */
   weekCheck?: boolean;
+  /** Makes every request. @defaultValue the global `fetch` */
   fetch?: typeof fetch;
+  /** Aborts the work. */
   signal?: AbortSignal;
 }
 

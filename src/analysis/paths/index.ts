@@ -11,7 +11,19 @@ import { voxelSolid } from './voxels.js';
 
 /** What rays are sent through: a built-in shape, a closed PLY mesh, or the voxels that hold points. */
 export type Crown =
-  'sphere' | 'ellipsoid' | 'cone' | { mesh: Source } | { points: Dataset | PointChunk; voxelSize: number };
+  | 'sphere'
+  | 'ellipsoid'
+  | 'cone'
+  | {
+      /** A closed PLY mesh. */
+      mesh: Source;
+    }
+  | {
+      /** Each voxel that holds one of these is solid. */
+      points: Dataset | PointChunk;
+      /** The side of a voxel. */
+      voxelSize: number;
+    };
 
 /** Options of {@link pathLengths}. */
 export interface PathLengthOptions {
@@ -23,16 +35,19 @@ export interface PathLengthOptions {
   azimuth?: number;
   /** How many are spread over the rectangle around the shadow. @defaultValue 10,000 */
   rays?: number;
-  /** @defaultValue 10 */
+  /** Of the histogram. @defaultValue 10 */
   bins?: number;
+  /** Aborts the work. */
   signal?: AbortSignal;
+  /** `fraction` rises from 0 to 1. */
   onProgress?: (progress: { fraction: number }) => void;
 }
 
 /** How far parallel rays go inside a shape. */
 export interface PathLengths extends Histogram {
-  /** How many rays met it, and the length of each inside. */
+  /** How many rays met it. */
   hits: number;
+  /** The length of each of those inside it. */
   lengths: Float64Array;
   /** 0 with no hit. */
   mean: number;

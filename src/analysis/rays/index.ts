@@ -17,19 +17,23 @@ import { NodeCache } from './cache.js';
 
 /** Options of {@link RayCaster.cast}. */
 export interface RayOptions {
+  /** Where the half-line starts. */
   origin: Vec3;
   /** Of any length but 0. */
   direction: Vec3;
+  /** How near it a point must be. */
   radius: number;
   /** Whether the nearest comes first. @defaultValue `true` */
   sorted?: boolean;
   /** More hits than this are refused. @defaultValue 10,000,000 */
   maxPoints?: number;
+  /** Aborts this cast. */
   signal?: AbortSignal;
 }
 
 /** The points near a ray, with float64 positions and no origin. */
 export interface RayHits extends PointChunk {
+  /** The number of points. */
   count: number;
   /** From the ray's origin to where it is nearest each point. */
   distances: Float64Array;
@@ -39,6 +43,7 @@ export interface RayHits extends PointChunk {
 
 /** Finds the points near rays, in any number of data sets. */
 export interface RayCaster {
+  /** Those that were added and not removed. */
   readonly datasets: readonly Dataset[];
   /** The box around those whose bounds are known. */
   readonly bounds: Bounds | null;
@@ -46,6 +51,7 @@ export interface RayCaster {
   add(source: Source | Source[] | Dataset | PointChunk, options?: OpenOptions): Promise<Dataset>;
   /** Closes it too, if `add` opened it. */
   remove(dataset: Dataset): Promise<void>;
+  /** Finds every point within `radius` of a half-line. It reads only the nodes that the ray meets. */
   cast(options: RayOptions): Promise<RayHits>;
   /** Removes them all, and empties the cache. */
   close(): Promise<void>;
@@ -103,8 +109,13 @@ function checkRay(options: RayOptions) {
   };
 }
 
-/** `cacheBytes` bounds the decoded nodes that are kept between rays: 256 MiB by default. */
-export function createRayCaster(options: { cacheBytes?: number } = {}): RayCaster {
+/** Makes a caster with no data sets. */
+export function createRayCaster(
+  options: {
+    /** Bounds the decoded nodes that are kept between rays. @defaultValue 256 MiB */
+    cacheBytes?: number;
+  } = {},
+): RayCaster {
   const { cacheBytes = 2 ** 28 } = checkObject('The options of createRayCaster', options, ['cacheBytes']);
   const cache = new NodeCache(checkNumber('cacheBytes', cacheBytes, { min: 0 }));
   const members = new Map<Dataset, { serial: number; isOwn: boolean }>();

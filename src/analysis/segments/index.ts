@@ -10,6 +10,7 @@ export interface Segment extends SegmentShape {
   id: number;
   /** Into the given points. */
   indices: Uint32Array;
+  /** A copy of its points, with all their columns. */
   points: PointChunk;
 }
 
@@ -19,7 +20,7 @@ export interface GapOptions {
   sensitivity?: number;
   /** And over this length. @defaultValue 0.2 */
   minGap?: number;
-  /** @defaultValue 4 */
+  /** The fewest that make a segment. @defaultValue 4 */
   minPoints?: number;
 }
 
@@ -27,7 +28,7 @@ export interface GapOptions {
 export interface PlaneOptions {
   /** How far from its plane a point may be. @defaultValue 0.1 */
   threshold?: number;
-  /** @defaultValue 10 */
+  /** The fewest that make a plane. @defaultValue 10 */
   minPoints?: number;
   /** How many candidates are tried for each plane. @defaultValue 1,000 */
   iterations?: number;

@@ -5,6 +5,7 @@ import { dot } from '../../view/matrix.js';
 
 /** The ratios are 0 where all the points are the same. */
 export interface SegmentShape {
+  /** The mean of the points. */
   centroid: Vec3;
   /** Of the covariance, divided by the count of points; the greatest first. */
   eigenvalues: Vec3;
@@ -12,9 +13,13 @@ export interface SegmentShape {
   normal: Vec3;
   /** a, b, c and d of ax + by + cz + d = 0, through the centroid. */
   plane: readonly [number, number, number, number];
+  /** (λ1 − λ2) / λ1, of the eigenvalues. */
   linearity: number;
+  /** (λ2 − λ3) / λ1. */
   planarity: number;
+  /** λ3 / λ1. */
   sphericity: number;
+  /** ∛(λ1 λ2 λ3). */
   omnivariance: number;
 }
 

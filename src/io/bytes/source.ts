@@ -6,6 +6,7 @@ export interface StreamBytesOptions {
   start?: number;
   /** The length of every piece but the last. @defaultValue whatever has arrived */
   pieceBytes?: number;
+  /** Aborts the read. */
   signal?: AbortSignal;
 }
 

@@ -3,6 +3,7 @@ import type { PointChunk } from '../../core/chunk.js';
 
 /** A data set that can be read a part at a time, from coarse to fine. */
 export interface Tree {
+  /** The coarsest node, from which all others are reached. */
   readonly root: TreeNode;
 }
 
@@ -22,6 +23,7 @@ export interface TreeNode {
   readonly replaced?: boolean;
   /** @internal Whether it is of a file with no index, and so too coarse a part for the point budget to limit. */
   readonly unindexed?: boolean;
+  /** The nodes of the next finer level; none for a leaf. */
   children(signal?: AbortSignal): Promise<readonly TreeNode[]>;
   /** Its own points. The chunks belong to the caller. */
   read(signal?: AbortSignal): Promise<PointChunk[]>;

@@ -7,11 +7,13 @@ import type { Dataset } from '../dataset.js';
 
 /** Options of {@link write}. */
 export interface WriteOptions {
+  /** The kind of file to make. */
   format: 'las' | 'laz' | 'ply' | 'csv' | 'xyz';
   /** The system that the points are in, as WKT or `EPSG:code`. Nothing is reprojected. @defaultValue a data set's own */
   crs?: string;
   /** Only the points in this box. */
   bounds?: Bounds;
+  /** Aborts the work. */
   signal?: AbortSignal;
   /** `fraction` rises from 0 to 1. */
   onProgress?: (progress: { fraction: number }) => void;
