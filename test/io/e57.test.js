@@ -212,12 +212,20 @@ describe('attributes', () => {
     ]);
   });
 
+  test('returnNumber counts from 1, beside returnIndex as stored', async () => {
+    const { chunks } = await read(fileOf({ returnIndex: upTo(255, [0, 1, 255]) }));
+    expect(chunks[0].attributes).toEqual({
+      returnIndex: Uint8Array.of(0, 1, 255),
+      returnNumber: Uint16Array.of(1, 2, 256),
+    });
+  });
+
   test('fields get standard names, or keep their own', async () => {
     const field = upTo(70_000, [1, 2, 3]);
     const text = { stream: Uint8Array.of(2, 65, 2, 66, 2, 67), attributes: { type: 'String' } };
     const result = await read(
       fileOf({
-        returnIndex: field,
+        returnCount: field,
         note: text,
         'las:classification': field,
         classification: field,
@@ -225,7 +233,7 @@ describe('attributes', () => {
         'my:echo': { width: field },
       }),
     );
-    const names = ['returnNumber', 'classification', 'classification_2', '__proto___2', 'my:echo/width'];
+    const names = ['numberOfReturns', 'classification', 'classification_2', '__proto___2', 'my:echo/width'];
     expect(result.info.attributes).toEqual(names);
     for (const name of names) expect(result.chunks[0].attributes[name]).toEqual(Uint32Array.of(1, 2, 3));
     expectWarnings(result, /hold text/);

@@ -2,6 +2,7 @@
 
 import { mapVec3, type Vec3 } from '../../../core/bounds.js';
 import type { OpenOptions } from '../../dataset.js';
+import { claimName } from '../../names.js';
 import { fieldsOf, rangeOf, type Field, type Range } from './fields.js';
 import { poseOf, type Pose } from './pose.js';
 import type { Element } from './xml.js';
@@ -18,6 +19,8 @@ export interface Attribute {
   invalid?: number;
   /** Where given, the values are mapped from this range to 0–1. */
   limits?: Range;
+  /** Where given, it is added to the values. */
+  shift?: number;
 }
 
 /** All that a worker needs to turn a scan's records into points. */
@@ -39,7 +42,6 @@ export interface LayoutContext extends Pick<OpenOptions, 'colorDepth'> {
 const CHANNELS = ['colorRed', 'colorGreen', 'colorBlue'];
 
 const STANDARD_NAMES = new Map([
-  ['returnIndex', 'returnNumber'],
   ['returnCount', 'numberOfReturns'],
   ['las:classification', 'classification'],
   ['las:pointSourceId', 'pointSourceId'],
@@ -105,14 +107,14 @@ function attributesOf(scan: Element, fields: Field[], set: FieldSet): Attribute[
   const limits = intensity && limitsOf(scan.child('intensityLimits'), fields[intensity.field]);
   if (limits) attributes.push({ ...intensity, name: 'normalizedIntensity', limits });
   takeFlagged('timeStamp', 'isTimeStampInvalid');
+  // E57 counts returns from 0, and the standard attribute from 1.
+  const index = set.take('returnIndex');
+  if (index !== undefined)
+    attributes.push({ name: 'returnIndex', field: index }, { name: 'returnNumber', field: index, shift: 1 });
 
   const taken = new Set(['__proto__', ...attributes.map(({ name }) => name)]);
   for (const [field, { name: stored }] of set.left) {
-    const wanted = STANDARD_NAMES.get(stored) ?? stored;
-    let name = wanted;
-    for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}_${suffix}`;
-    taken.add(name);
-    attributes.push({ name, field });
+    attributes.push({ name: claimName(STANDARD_NAMES.get(stored) ?? stored, taken), field });
   }
   return attributes;
 }

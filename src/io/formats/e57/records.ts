@@ -37,12 +37,18 @@ const INTEGER_COLUMNS = [
 ] as const;
 
 /** The smallest array type that holds every value of a field, and NaN if asked. */
-function columnFor(field: Field, withNaN: boolean): new (values: ArrayLike<number>) => NumericArray {
+function columnFor(
+  field: Field,
+  withNaN: boolean,
+  shift: number,
+): new (values: ArrayLike<number>) => NumericArray {
   const { kind, bits, scale, offset, range } = field;
   if (kind === 'float') return bits === 32 ? Float32Array : Float64Array;
   if (scale !== 1 || offset !== 0 || !range) return Float64Array;
   if (withNaN) return range.every((end) => Math.abs(end) <= 2 ** 24) ? Float32Array : Float64Array;
-  return INTEGER_COLUMNS.find(([, min, max]) => min <= range[0] && range[1] <= max)?.[0] ?? Float64Array;
+  return (
+    INTEGER_COLUMNS.find(([, min, max]) => min <= range[0] && range[1] + shift <= max)?.[0] ?? Float64Array
+  );
 }
 
 function interleave({ axes }: Triple, count: number, valuesOf: ValuesOf): Float64Array {
@@ -125,7 +131,9 @@ function columnOf(attribute: Attribute, { fields }: Layout, valuesOf: ValuesOf):
   const invalid = flagsOf(attribute.invalid, valuesOf);
   const values = valuesOf(attribute.field);
   if (invalid) for (let i = 0; i < values.length; i++) if (invalid[i]) values[i] = NaN;
-  if (!attribute.limits) return new (columnFor(fields[attribute.field], invalid !== null))(values);
+  const { shift = 0 } = attribute;
+  if (shift) for (let i = 0; i < values.length; i++) values[i] += shift;
+  if (!attribute.limits) return new (columnFor(fields[attribute.field], invalid !== null, shift))(values);
   const [min, max] = attribute.limits;
   for (let i = 0; i < values.length; i++) values[i] = (values[i] - min) / (max - min);
   return new Float32Array(values);
