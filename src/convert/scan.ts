@@ -7,6 +7,7 @@ import { pointsInside, split } from '../io/combined.js';
 import { sumOf } from '../io/info.js';
 import { exposeEveryByte } from '../io/write/las/schema.js';
 import { Survey, type Surveyed } from '../io/write/survey.js';
+import { withoutTimeOffset } from '../io/write/times.js';
 import type { Input } from './inputs.js';
 import type { Job, ChunkTransform } from './job.js';
 import { Spool } from './spool.js';
@@ -81,7 +82,7 @@ export async function scan(
   for (const { part, las, chunkSize } of files) {
     if (las && isUnchanged && keepsRawBytes) exposeEveryByte(las);
     for await (const { points } of part.read(signal, options.bounds)) {
-      for (const piece of split(points, chunkSize)) {
+      for (const piece of split(withoutTimeOffset(points, las, warn), chunkSize)) {
         const chunk = await applied(steps, piece, job);
         if (chunk) survey.add(chunk, isUnchanged && las !== undefined);
         if (chunk) await spool.add(chunk);

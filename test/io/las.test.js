@@ -99,6 +99,13 @@ describe('records', () => {
     });
     expectWarnings(result, /2 extra bytes/);
   });
+
+  test('a record that describes more extra bytes than there are is invalid as a whole', async () => {
+    const vlrs = [extraBytesRecord(['gone', 'left'].map((name) => ({ name, type: 3 })))];
+    const result = await read(buildLas(points, { extraBytes: 2, vlrs }));
+    expect(result.info.attributes).not.toContain('gone');
+    expectWarnings(result, /describes more extra bytes/, /2 extra bytes/);
+  });
 });
 
 describe('colour', () => {
@@ -175,6 +182,22 @@ describe('coordinate systems', () => {
     expect(dataset.info).toMatchObject({ crs, geographic: expected });
   });
 
+  test.each([
+    ['the keys without the WKT bit', 0, 25832, 'EPSG:2056'],
+    ['the WKT with its bit', 16, 25832],
+    ['the WKT if it has the code of the keys', 0, 2056],
+  ])('of WKT and GeoTIFF keys, the system is %s', async (_, bits, code, expected) => {
+    const wkt = `PROJCS["x",AUTHORITY["EPSG","${code}"]]`;
+    const vlrs = [geoKeysRecord({ 3072: 2056 }), wktRecord(wkt)];
+    const { info } = await read(buildLas(points, { minor: 4, vlrs, header: [[6, 'Uint16', bits]] }));
+    expect(info.crs).toBe(expected ?? wkt);
+  });
+
+  test('a projection that the keys spell out with no code is warned of', async () => {
+    const vlrs = [geoKeysRecord({ 1024: 1, 2048: 4326, 3075: 1 })];
+    expectWarnings(await read(buildLas(points, { vlrs })), /custom one/);
+  });
+
   test('WKT after the points is found, also in a stream, and is not read as points', async () => {
     const evlrs = [{ user: 'other', id: 1, data: new Uint8Array(90) }, wktRecord('PROJCS["x"]')];
     const file = buildLas(points, { format: 6, evlrs, vlrs: [geoKeysRecord({ 3072: 2056 })] });
@@ -238,6 +261,7 @@ describe.each([
     ['record length', 105, 19, 'MALFORMED_FILE', /19 bytes/],
     ['point offset', 98, 9, 'MALFORMED_FILE', /ends before byte/],
     ['compression flag', 104, 128, 'MALFORMED_FILE', /no LASzip record/],
+    ['second compression flag', 104, 64, 'MALFORMED_FILE', /no LASzip record/],
   ])('is refused for a bad %s', async (_, at, value, code, message) => {
     await expectError(read(wrap(buildLas(points).with(at, value))), code, message);
   });
@@ -247,4 +271,15 @@ test('a count that is too low does not hide the other points', async () => {
   const result = await read(buildLas(points, { count: 40 }));
   expectPositions(result, points);
   expectWarnings(result, /promises 40 points, but the file holds 100/);
+});
+
+test.each([
+  [0, 100, [/two counts/]],
+  [6, 40, []],
+])('where the counts of LAS 1.4 differ, format %i promises %i points', async (format, count, warnings) => {
+  const dataset = await open(
+    buildLas(points, { minor: 4, format, count: 40, header: [[107, 'Uint32', 100]] }),
+  );
+  expect(dataset.info.pointCount).toBe(count);
+  expectWarnings(dataset, ...warnings);
 });

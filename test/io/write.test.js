@@ -134,6 +134,70 @@ describe('LAS', () => {
     expect(warnings).toEqual(matching(/3 extra bytes/, /id above 2\^53/));
   });
 
+  test.each([
+    [{}, [1, 1, 1], [1, 1, 1], [3n, 0n]],
+    [{ returnNumber: Uint8Array.of(1, 2, 2) }, [1, 2, 2], [1, 2, 2], [1n, 2n]],
+    [{ numberOfReturns: Uint8Array.of(1, 2, 3) }, [1, 1, 1], [1, 2, 3], [3n, 0n]],
+  ])('counts returns from 1 where the points have only %o', async (attributes, numbers, counts, byReturn) => {
+    const { column, bytes } = await roundTrip(chunkWith(attributes), 'las');
+    expect([column('returnNumber'), column('numberOfReturns')]).toEqual([numbers, counts]);
+    expect([...new BigUint64Array(bytes.slice(255, 271).buffer)]).toEqual(byReturn);
+  });
+
+  test('keeps the project and the mark of synthetic returns, and says that waveforms are lost', async () => {
+    const header = [
+      [6, 'Uint16', 8],
+      [8, 'text', 'sixteen-bytes-id'],
+    ];
+    const { bytes, warnings } = await converted([buildLas(three, { minor: 3, format: 4, header })], 'las');
+    expect([bytes[6], bytes.toString('latin1', 8, 24)]).toEqual([16 | 8, 'sixteen-bytes-id']);
+    expect(warnings).toEqual(matching(/Waveforms/));
+  });
+
+  test('makes adjusted standard time of times with the offset of LAS 1.5', async () => {
+    const points = surveyPoints(2, (i) => ({ gpsTime: i * 12.5 }));
+    const file = buildLas(points, {
+      minor: 5,
+      format: 6,
+      header: [
+        [6, 'Uint16', 64 | 16 | 1],
+        [391, 'Uint16', 1400],
+      ],
+    });
+    expect((await read(file)).column('gpsTime')).toEqual([0, 12.5]);
+    for (const { column, bytes, warnings } of [
+      await converted([file], 'las'),
+      await roundTrip(await open(file), 'las'),
+    ]) {
+      expect([bytes[6], column('gpsTime')]).toEqual([16 | 1, [0, 400_000_012.5]]);
+      expect(warnings).toEqual(matching(/time offset/));
+    }
+  });
+
+  function withNoData(value) {
+    const more = [
+      [40, 'BigInt64', value],
+      [64, 'Float64', 5],
+      [88, 'Float64', 5],
+    ];
+    const vlrs = [extraBytesRecord([{ name: 'depth', type: 2, options: 1 | 2 | 4, more }])];
+    return buildLas([{ ...three[0], extra: [5] }], { extraBytes: 1, vlrs });
+  }
+  const descriptorOf = ({ bytes }) => bytes.subarray(375 + 54, 375 + 54 + 192);
+
+  test('gives the no-data value to points that lack a field, and clears the range of one input', async () => {
+    const merged = await converted([withNoData(-99), buildLas([three[1]])], 'las');
+    expect([merged.column('depth'), merged.warnings]).toEqual([[5, -99], []]);
+    const descriptor = descriptorOf(merged);
+    expect([descriptor[3], descriptor.readBigInt64LE(40)]).toEqual([1, -99n]);
+    expect(descriptor.subarray(48).some(Boolean)).toBe(false);
+  });
+
+  test('marks no value as no-data where the inputs differ in it', async () => {
+    const merged = await converted([withNoData(5), withNoData(-99)], 'las');
+    expect([descriptorOf(merged)[3], merged.warnings]).toEqual([0, matching(/no-data value of depth/)]);
+  });
+
   test('coarsens only the axis that does not fit, and warns', async () => {
     const { bytes, warnings } = await written(
       { positions: Float64Array.of(0.001, 0, 0.01, 1e7, 0.5, 0) },
@@ -221,6 +285,6 @@ test.each([
   [3e8, 1],
   [5000, 0],
 ])('a GPS time of %d with no file behind it gets the flag %d', async (time, flag) => {
-  const points = { positions: new Float64Array(3), attributes: { gpsTime: Float64Array.of(time) } };
+  const points = { positions: new Float64Array(6), attributes: { gpsTime: Float64Array.of(0, time) } };
   expect(new Uint8Array(await (await write(points, { format: 'las' })).arrayBuffer())[6] & 1).toBe(flag);
 });

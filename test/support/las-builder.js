@@ -48,13 +48,21 @@ export function geoKeysRecord(keys) {
 }
 
 export function extraBytesRecord(fields) {
-  const describe = ({ name, type, scale, offset, options = (scale ? 8 : 0) | (offset ? 16 : 0) }) =>
+  const describe = ({
+    name,
+    type,
+    scale,
+    offset,
+    more = [],
+    options = (scale ? 8 : 0) | (offset ? 16 : 0),
+  }) =>
     pack(192, [
       [2, 'Uint8', type],
       [3, 'Uint8', options],
       [4, 'text', name],
       [112, 'Float64', scale],
       [136, 'Float64', offset],
+      ...more,
     ]);
   return { user: 'LASF_Spec', id: 4, data: concat(fields.map(describe)) };
 }
@@ -150,7 +158,8 @@ function boundsOf(points) {
 
 /**
  * A LAS file of `points`: objects with x, y, z, `color`, `extra` bytes and attributes under their standard names.
- * `count` and `bounds` make the header lie. `laz: { chunks, table }` compresses it, within the limits that
+ * `count` and `bounds` make the header lie, and `header` adds fields to it, as for `pack`.
+ * `laz: { chunks, table }` compresses it, within the limits that
  * laz-encoder.js states: `chunks` is the points in each, or a list of counts, and `table` may be `'missing'` or
  * `'pointer-last'`.
  */
@@ -180,6 +189,7 @@ export function buildLas(points, options = {}) {
       [179 + 16 * axis, 'Float64', bounds.max[axis]],
       [187 + 16 * axis, 'Float64', bounds.min[axis]],
     ]),
+    ...(options.header ?? []),
   ];
   if (evlrs.length > 0)
     fields.push([235, 'BigUint64', pointOffset + body.length], [243, 'Uint32', evlrs.length]);

@@ -9,6 +9,7 @@ import { formatCount } from '../info.js';
 import type { WriteOptions } from './index.js';
 import { BlobSink } from './sink.js';
 import { Survey, type Surveyed } from './survey.js';
+import { withoutTimeOffset } from './times.js';
 
 const WRITERS = {
   las: { type: 'application/vnd.las', load: async () => (await import('./las/index.js')).writeLas },
@@ -49,7 +50,7 @@ async function gather(source: Points, options: WriteOptions, warn: Surveyed['war
   let rejected = 0;
   for await (const given of ownChunks(source, options)) {
     throwIfAborted(signal);
-    const finite = finitePoints(given);
+    const finite = finitePoints(withoutTimeOffset(given, las, warn));
     rejected += countOf(given) - countOf(finite);
     const chunk = bounds && !info ? pointsInside(finite, bounds) : finite;
     survey.add(chunk, las !== undefined);

@@ -1,4 +1,5 @@
 import { viewOf } from '../../bytes/source.js';
+import type { Header } from './header.js';
 import { textOf, type Vlr } from './vlrs.js';
 
 export interface Crs {
@@ -43,14 +44,18 @@ function fromGeoKeys(keys: Map<number, number>): Crs {
   if (code && code < USER_DEFINED) return { crs: `EPSG:${code}`, geographic };
   const warning =
     'The coordinate system is a custom one in GeoTIFF keys, with no EPSG code, so it is not reported.';
-  return { crs: null, geographic, warning: code ? warning : undefined };
+  return { crs: null, geographic, warning: code || projected ? warning : undefined };
 }
 
-/** WKT wins over GeoTIFF keys, and a later record over an earlier one. */
-export function crsOf(vlrs: readonly Vlr[]): Crs {
+/**
+ * The header says whether WKT or GeoTIFF keys count, but either is better than nothing, and WKT that has the code of
+ * the keys says more than they do. A later record wins over an earlier one.
+ */
+export function crsOf(vlrs: readonly Vlr[], { prefersGeoKeys }: Header): Crs {
   const texts = vlrs.filter(({ kind }) => kind === 'wkt').map(({ data }) => textOf(data));
   const wkt = texts.findLast((text) => /^\w+\s*[[(]/.test(text));
-  if (wkt) return { crs: wkt, geographic: isGeographicWkt(wkt) };
-  const geoKeys = vlrs.findLast(({ kind }) => kind === 'geoKeys');
-  return geoKeys ? fromGeoKeys(geoKeysOf(vlrs)) : { crs: null, geographic: false };
+  const keyed = fromGeoKeys(geoKeysOf(vlrs));
+  const code = prefersGeoKeys && keyed.crs?.slice('EPSG:'.length);
+  if (!wkt || (code && !new RegExp(`"EPSG"\\s*,\\s*"?${code}\\b`, 'i').test(wkt))) return keyed;
+  return { crs: wkt, geographic: isGeographicWkt(wkt) };
 }

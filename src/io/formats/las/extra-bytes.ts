@@ -48,48 +48,67 @@ export const FIELD_TYPES: readonly FieldType[] = [
 ];
 
 export const DESCRIPTOR_BYTES = 192;
+const HAS_NO_DATA = 1;
 const HAS_SCALE = 8;
 const HAS_OFFSET = 16;
 /** Types 11 to 30, now deprecated, are pairs and then triples of the first ten. */
 const LAST_DATA_TYPE = 30;
 
-/** The fields that the descriptors lay out from byte `start` of a record, as far as they fit before `end`. */
+/** The fields of one record of descriptors, from byte `at` of a point. A reserved type has no size, and ends them. */
+function fieldsOf(list: Uint8Array, at: number): { fields: ExtraField[]; end: number; isWhole: boolean } {
+  const fields: ExtraField[] = [];
+  for (let from = 0; from + DESCRIPTOR_BYTES <= list.length; from += DESCRIPTOR_BYTES) {
+    const descriptor = list.subarray(from, from + DESCRIPTOR_BYTES);
+    const [dataType, options] = descriptor.subarray(2, 4);
+    if (dataType > LAST_DATA_TYPE) return { fields, end: at, isWhole: false };
+    // Type 0 is opaque bytes, counted in `options`. They come out one by one.
+    const opaque = dataType === 0;
+    const type = opaque ? 0 : (dataType - 1) % FIELD_TYPES.length;
+    const width = opaque ? options : Math.ceil(dataType / FIELD_TYPES.length);
+    const name = textOf(descriptor.subarray(4, 36)) || 'extra';
+    const number = (flag: number, offset: number) =>
+      !opaque && options & flag ? viewOf(descriptor).getFloat64(offset, true) : 0;
+    for (let k = 0; k < width; k++, at += FIELD_TYPES[type].bytes) {
+      fields.push({
+        name: width > 1 ? `${name}[${k}]` : name,
+        at,
+        type,
+        scale: number(HAS_SCALE, 112 + 8 * k) || 1,
+        offset: number(HAS_OFFSET, 136 + 8 * k),
+        ...(width === 1 && !opaque && { descriptor: descriptor.slice() }),
+      });
+    }
+  }
+  return { fields, end: at, isWhole: true };
+}
+
+/**
+ * The fields that the descriptors lay out from byte `start` of a point. A record of them that passes `end` is
+ * invalid as a whole, since nothing tells which of its fields are gone.
+ */
 export function parseExtraFields(
   descriptorLists: readonly Uint8Array[],
   record: { start: number; end: number; standardNames: readonly string[] },
-): { fields: ExtraField[]; undescribedBytes: number } {
+): { fields: ExtraField[]; undescribedBytes: number; isMismatched: boolean } {
   const fields: ExtraField[] = [];
   const taken = new Set([...record.standardNames, '__proto__']);
   let at = record.start;
-  const result = () => ({ fields, undescribedBytes: record.end - at });
-
+  let isMismatched = false;
   for (const list of descriptorLists) {
-    for (let from = 0; from + DESCRIPTOR_BYTES <= list.length; from += DESCRIPTOR_BYTES) {
-      const descriptor = list.subarray(from, from + DESCRIPTOR_BYTES);
-      const [dataType, options] = descriptor.subarray(2, 4);
-      if (dataType > LAST_DATA_TYPE) return result();
-      // Type 0 is opaque bytes, counted in `options`. They come out one by one.
-      const opaque = dataType === 0;
-      const type = opaque ? 0 : (dataType - 1) % FIELD_TYPES.length;
-      const width = opaque ? options : Math.ceil(dataType / FIELD_TYPES.length);
-      if (at + width * FIELD_TYPES[type].bytes > record.end) return result();
-
-      const name = textOf(descriptor.subarray(4, 36)) || 'extra';
-      const number = (flag: number, offset: number) =>
-        !opaque && options & flag ? viewOf(descriptor).getFloat64(offset, true) : 0;
-      for (let k = 0; k < width; k++, at += FIELD_TYPES[type].bytes) {
-        fields.push({
-          name: claimName(width > 1 ? `${name}[${k}]` : name, taken),
-          at,
-          type,
-          scale: number(HAS_SCALE, 112 + 8 * k) || 1,
-          offset: number(HAS_OFFSET, 136 + 8 * k),
-          ...(width === 1 && !opaque && { descriptor: descriptor.slice() }),
-        });
-      }
-    }
+    const found = fieldsOf(list, at);
+    isMismatched = found.end > record.end;
+    if (isMismatched) break;
+    for (const field of found.fields) fields.push({ ...field, name: claimName(field.name, taken) });
+    at = found.end;
+    if (!found.isWhole) break;
   }
-  return result();
+  return { fields, undescribedBytes: record.end - at, isMismatched };
+}
+
+/** The stored value that stands for none, where the file names one. It is kept in the widest type of its kind. */
+export function noDataOf({ descriptor, type }: Pick<ExtraField, 'descriptor' | 'type'>): number | undefined {
+  if (!descriptor || !(descriptor[3] & HAS_NO_DATA)) return undefined;
+  return FIELD_TYPES[type >= 8 ? 9 : 6 + (type % 2)].get(viewOf(descriptor), 40);
 }
 
 export function decodeExtraField(records: DataView, recordBytes: number, field: ExtraField): NumericArray {

@@ -5,7 +5,7 @@ import type { DatasetInfo } from '../../dataset.js';
 import { warn } from '../../info.js';
 import { crsOf } from './crs.js';
 import { parseExtraFields } from './extra-bytes.js';
-import { HEADER_BYTES_1_4, parseHeader, type Header } from './header.js';
+import { HEADER_BYTES_1_5, parseHeader, type Header } from './header.js';
 import { POINT_FORMATS } from './point-formats.js';
 import { attributeNames, type Layout } from './records.js';
 import { readEvlrs, readVlrs, type Vlr } from './vlrs.js';
@@ -35,7 +35,7 @@ async function readAllVlrs(bytes: ByteSource, header: Header, signal?: AbortSign
     const extended = await readEvlrs(bytes, header, signal);
     vlrs.push(...extended.vlrs);
     if (!extended.whole) warnings.push('Some of the records after the points (EVLRs) could not be read.');
-  } else if (crsOf(vlrs).crs === null) {
+  } else if (crsOf(vlrs, header).crs === null) {
     warnings.push(
       'The records after the points (EVLRs) may name a coordinate system, but are out of reach. Use a file, or a server that answers range requests.',
     );
@@ -44,17 +44,17 @@ async function readAllVlrs(bytes: ByteSource, header: Header, signal?: AbortSign
 }
 
 export async function readLasFile(bytes: ByteSource, signal?: AbortSignal): Promise<LasFile> {
-  const header = parseHeader(await bytes.read(0, HEADER_BYTES_1_4, signal), bytes.name);
+  const header = parseHeader(await bytes.read(0, HEADER_BYTES_1_5, signal), bytes.name);
   const { vlrs, warnings } = await readAllVlrs(bytes, header, signal);
   const { pointFormat, recordBytes, scale, offset } = header;
 
   const standard: Layout = { pointFormat, recordBytes, scale, offset, extraFields: [] };
-  const { fields, undescribedBytes } = parseExtraFields(
+  const { fields, undescribedBytes, isMismatched } = parseExtraFields(
     vlrs.filter(({ kind }) => kind === 'extraBytes').map(({ data }) => data),
     { start: POINT_FORMATS[pointFormat].bytes, end: recordBytes, standardNames: attributeNames(standard) },
   );
   const layout = { ...standard, extraFields: fields };
-  const { crs, geographic, warning } = crsOf(vlrs);
+  const { crs, geographic, warning } = crsOf(vlrs, header);
 
   const info: DatasetInfo = {
     format: header.compressed ? 'laz' : 'las',
@@ -66,6 +66,9 @@ export async function readLasFile(bytes: ByteSource, signal?: AbortSignal): Prom
     warnings,
   };
   if (warning) warn(info, warning);
+  if (header.countsDiffer)
+    warn(info, 'The header has two counts of points that differ. The legacy one is used.');
+  if (isMismatched) warn(info, 'A record describes more extra bytes than the points have, and is ignored.');
   if (undescribedBytes > 0) {
     warn(
       info,

@@ -3,7 +3,7 @@
 import { mapVec3, type Bounds, type Vec3 } from '../../../core/bounds.js';
 import { PointloomError } from '../../../core/errors.js';
 import { viewOf } from '../../bytes/source.js';
-import { POINT_FORMATS } from './point-formats.js';
+import { FIRST_EXTENDED_FORMAT, POINT_FORMATS } from './point-formats.js';
 
 export interface Header {
   headerBytes: number;
@@ -17,12 +17,20 @@ export interface Header {
   compressed: boolean;
   recordBytes: number;
   pointCount: number;
+  /** Whether the two counts of LAS 1.4 contradict each other. */
+  countsDiffer: boolean;
   scale: Vec3;
   offset: Vec3;
   bounds: Bounds | null;
   fileSourceId: number;
-  /** Whether GPS times are adjusted standard time, and not seconds of the week. */
+  projectId: Uint8Array;
+  /** Whether GPS times count from a fixed moment, and are not seconds of the week. */
   hasAdjustedTime: boolean;
+  /** What to add to such a time to make it adjusted standard time. Only LAS 1.5 can start from another moment. */
+  timeShiftSeconds: number;
+  hasSyntheticReturns: boolean;
+  /** Whether GeoTIFF keys are meant to name the coordinate system, and not WKT. */
+  prefersGeoKeys: boolean;
   /** The day counts from 1. Both are 0 where they were not filled in. */
   created: { day: number; year: number };
 }
@@ -30,7 +38,10 @@ export interface Header {
 /** GPS times that are not adjusted standard time run up to this. */
 export const WEEK_SECONDS = 604_800;
 
-/** LAS 1.5 adds only fields about time after these. */
+/** The bits of the global encoding. */
+export const ENCODING = { adjustedTime: 1, ownWaveforms: 2, syntheticReturns: 8, wkt: 16, timeOffset: 64 };
+
+export const HEADER_BYTES_1_5 = 393;
 export const HEADER_BYTES_1_4 = 375;
 const HEADER_BYTES_1_3 = 235;
 const HEADER_BYTES_1_0 = 227;
@@ -74,6 +85,14 @@ function checkHeader(header: Header, name: string): Header {
   return header;
 }
 
+/** Where the two differ, the specification takes the legacy one, which only the older point formats may have. */
+function readCount(view: DataView, is14: boolean, isLegacyFormat: boolean) {
+  const legacy = view.getUint32(107, true);
+  const wide = is14 ? getUint64(view, 247) : 0;
+  const countsDiffer = isLegacyFormat && legacy > 0 && wide > 0 && wide < 2 ** 32 && wide !== legacy;
+  return { pointCount: countsDiffer ? legacy : wide || legacy, countsDiffer };
+}
+
 export function parseHeader(bytes: Uint8Array, name: string): Header {
   if (String.fromCharCode(...bytes.subarray(0, 4)) !== 'LASF') {
     throw malformed(name, 'it does not start with "LASF", as every LAS and LAZ file does');
@@ -88,15 +107,19 @@ export function parseHeader(bytes: Uint8Array, name: string): Header {
 
   const view = viewOf(bytes);
   const headerBytes = view.getUint16(94, true);
-  if (bytes.length < Math.min(headerBytes, HEADER_BYTES_1_4))
+  if (bytes.length < Math.min(headerBytes, HEADER_BYTES_1_5))
     throw malformed(name, 'it ends inside its header');
   const pointOffset = view.getUint32(96, true);
   const is14 = minor >= 4 && headerBytes >= HEADER_BYTES_1_4;
   const evlrCount = is14 ? view.getUint32(243, true) : 0;
   const evlrOffset = evlrCount > 0 ? getUint64(view, 235) : 0;
-  const holdsWaveforms = minor >= 3 && headerBytes >= HEADER_BYTES_1_3 && (bytes[6] & 2) !== 0;
+  const isSet = (bit: number) => minor >= 2 && (bytes[6] & bit) !== 0;
+  const holdsWaveforms = minor >= 3 && headerBytes >= HEADER_BYTES_1_3 && isSet(ENCODING.ownWaveforms);
   const followers = [evlrOffset, holdsWaveforms ? getUint64(view, 227) : 0];
-  const pointCount = (is14 && getUint64(view, 247)) || view.getUint32(107, true);
+  const pointFormat = bytes[104] & 0x3f;
+  const isLegacyFormat = pointFormat < FIRST_EXTENDED_FORMAT;
+  const { pointCount, countsDiffer } = readCount(view, is14, isLegacyFormat);
+  const hasTimeOffset = minor >= 5 && headerBytes >= HEADER_BYTES_1_5 && isSet(ENCODING.timeOffset);
 
   const header: Header = {
     headerBytes,
@@ -105,15 +128,21 @@ export function parseHeader(bytes: Uint8Array, name: string): Header {
     evlrOffset,
     evlrCount,
     pointEnd: Math.min(...followers.filter((at) => at > pointOffset || (at === pointOffset && !pointCount))),
-    pointFormat: bytes[104] & 0x3f,
-    compressed: bytes[104] >= 128,
+    pointFormat,
+    // LAZ has both of the high bits.
+    compressed: bytes[104] >= 64,
     recordBytes: view.getUint16(105, true),
     pointCount,
+    countsDiffer,
     scale: mapVec3((axis) => view.getFloat64(131 + 8 * axis, true)),
     offset: mapVec3((axis) => view.getFloat64(155 + 8 * axis, true)),
     bounds: pointCount > 0 ? readBounds(view) : null,
     fileSourceId: view.getUint16(4, true),
-    hasAdjustedTime: minor >= 2 && (bytes[6] & 1) !== 0,
+    projectId: bytes.slice(8, 24),
+    hasAdjustedTime: isSet(ENCODING.adjustedTime) || hasTimeOffset,
+    timeShiftSeconds: hasTimeOffset ? 1e6 * view.getUint16(391, true) - 1e9 : 0,
+    hasSyntheticReturns: isSet(ENCODING.syntheticReturns),
+    prefersGeoKeys: isLegacyFormat && !isSet(ENCODING.wkt),
     created: { day: view.getUint16(90, true), year: view.getUint16(92, true) },
   };
   return checkHeader(header, name);

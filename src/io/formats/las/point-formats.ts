@@ -21,5 +21,7 @@ export const POINT_FORMATS: readonly PointFormat[] = [
   { bytes: 67, gpsTime: 22, color: 30, nir: 36 },
 ];
 
+export const hasWaveforms = (pointFormat: number): boolean => [4, 5, 9, 10].includes(pointFormat);
+
 /** The first of the formats that LAS 1.4 brought, with wider classes, returns and scan angles. */
 export const FIRST_EXTENDED_FORMAT = 6;

@@ -3,7 +3,7 @@
 import { mapVec3 } from '../../../core/bounds.js';
 import { PointloomError } from '../../../core/errors.js';
 import { viewOf, type Bytes } from '../../bytes/source.js';
-import { HEADER_BYTES_1_4, WEEK_SECONDS } from '../../formats/las/header.js';
+import { ENCODING, HEADER_BYTES_1_4, WEEK_SECONDS } from '../../formats/las/header.js';
 import type { LasFile } from '../../formats/las/file.js';
 import { joined } from '../../bytes/cursor.js';
 import { descriptorsOf, type Schema } from './schema.js';
@@ -26,8 +26,10 @@ export class Tally {
   add(records: Uint8Array, recordBytes: number): void {
     const view = viewOf(records);
     this.count += records.length / recordBytes;
-    const time = records.length > 0 ? view.getFloat64(22, true) : 0;
-    this.hasAdjustedTime ||= time < 0 || time > WEEK_SECONDS;
+    for (let at = 22; at < records.length && !this.hasAdjustedTime; at += recordBytes) {
+      const time = view.getFloat64(at, true);
+      this.hasAdjustedTime = time < 0 || time > WEEK_SECONDS;
+    }
     for (let at = 14; at < records.length; at += recordBytes) this.byReturn[records[at] & 15]++;
     for (let axis = 0; axis < 3; axis++) {
       let [low, high] = [this.low[axis], this.high[axis]];
@@ -53,8 +55,6 @@ export interface Head {
   evlrs?: { offset: number; count: number };
 }
 
-const ADJUSTED_GPS_TIME = 1;
-const HAS_WKT = 16;
 const MAX_VLR_BYTES = 0xffff;
 const DAY_MS = 86_400_000;
 
@@ -86,6 +86,15 @@ function creationOf(las: readonly LasFile[]): [day: number, year: number] {
     : [1 + Math.floor((Date.now() - Date.UTC(year, 0)) / DAY_MS), year];
 }
 
+function encodingOf(las: readonly LasFile[], tally: Tally): number {
+  const timed = las.find(({ info }) => info.attributes.includes('gpsTime'));
+  return (
+    ENCODING.wkt |
+    ((timed?.header ?? tally).hasAdjustedTime ? ENCODING.adjustedTime : 0) |
+    (las.some(({ header }) => header.hasSyntheticReturns) ? ENCODING.syntheticReturns : 0)
+  );
+}
+
 /** Its length does not depend on the tally, so it can be written early and again at the end. */
 export function headOf({ schema, tally, wkt, las, isCompressed, vlrs, evlrs }: Head): Bytes {
   const all = [...vlrs];
@@ -98,8 +107,9 @@ export function headOf({ schema, tally, wkt, las, isCompressed, vlrs, evlrs }: H
 
   putText(bytes, 0, 'LASF');
   if (las.length === 1) view.setUint16(4, las[0].header.fileSourceId, true);
-  const timed = las.find(({ info }) => info.attributes.includes('gpsTime'));
-  view.setUint16(6, HAS_WKT | ((timed?.header ?? tally).hasAdjustedTime ? ADJUSTED_GPS_TIME : 0), true);
+  view.setUint16(6, encodingOf(las, tally), true);
+  if (new Set(las.map(({ header }) => header.projectId.join())).size === 1)
+    bytes.set(las[0].header.projectId, 8);
   bytes.set([1, 4], 24);
   putText(bytes, 26, las.length > 1 ? 'MERGE' : 'OTHER');
   putText(bytes, 58, 'Pointloom');

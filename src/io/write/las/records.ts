@@ -1,8 +1,9 @@
-// From columns to point records of format 6, 7 or 8. A value that a chunk lacks is 0, or NaN in a float.
+// From columns to point records of format 6, 7 or 8. A value that a chunk lacks is the field's no-data value,
+// or else 0, or NaN in a float.
 
 import { attributeOf, countOf, type NumericArray, type PointChunk } from '../../../core/chunk.js';
 import { viewOf, type Bytes } from '../../bytes/source.js';
-import type { ExtraField } from '../../formats/las/extra-bytes.js';
+import { noDataOf, type ExtraField } from '../../formats/las/extra-bytes.js';
 import { DEGREES_A_STEP } from '../survey.js';
 import { halfName, INTEGER_FIELDS, NORMAL_NAMES, WIDE_TYPES, type Schema } from './schema.js';
 
@@ -65,9 +66,22 @@ function putField(
 ): void {
   const { type, scale, offset } = field;
   const set = SETTERS[type];
+  const missing = noDataOf(field) ?? NaN;
   for (let i = 0, at = field.at; at < view.byteLength; i++, at += stride) {
-    const value = values ? (values[i] - offset) / scale : NaN;
+    const value = values ? (values[i] - offset) / scale : missing;
     set(view, at, type < FIRST_FLOAT ? Math.round(value) : value);
+  }
+}
+
+/** LAS counts returns from 1, so a point that tells nothing of them is the only one of its pulse. */
+function fillReturns(records: Bytes, chunk: PointChunk, { recordBytes, standardNames }: Schema): void {
+  const [hasNumber, hasCount] = ['returnNumber', 'numberOfReturns'].map(
+    (name) => standardNames.includes(name) && attributeOf(chunk, name),
+  );
+  if (hasNumber && hasCount) return;
+  for (let at = 14; at < records.length; at += recordBytes) {
+    const number = hasNumber ? records[at] & 15 : 1;
+    records[at] |= number | (hasCount ? 0 : number << 4);
   }
 }
 
@@ -103,6 +117,8 @@ export function encodeRecords(chunk: PointChunk, schema: Schema): Bytes {
         offset: 0,
       });
   }
+
+  fillReturns(records, chunk, schema);
 
   for (const field of schema.extraFields) {
     const halves = WIDE_TYPES.includes(field.type)

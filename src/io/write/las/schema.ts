@@ -2,9 +2,9 @@
 
 import { PointloomError } from '../../../core/errors.js';
 import { viewOf } from '../../bytes/source.js';
-import { DESCRIPTOR_BYTES, FIELD_TYPES, type ExtraField } from '../../formats/las/extra-bytes.js';
+import { DESCRIPTOR_BYTES, FIELD_TYPES, noDataOf, type ExtraField } from '../../formats/las/extra-bytes.js';
 import type { LasFile } from '../../formats/las/file.js';
-import { POINT_FORMATS } from '../../formats/las/point-formats.js';
+import { hasWaveforms, POINT_FORMATS } from '../../formats/las/point-formats.js';
 import type { Layout } from '../../formats/las/records.js';
 import type { Column, Surveyed } from '../survey.js';
 import { gridFor } from './grid.js';
@@ -73,14 +73,19 @@ function fitsStandardField(name: string, { like, min, max, isWhole, hasNaN }: Co
 function extraFieldFor(
   name: string,
   { like }: Column,
-  { las, survey }: Pick<Surveyed, 'las' | 'survey'>,
+  { las, survey, warn }: Pick<Surveyed, 'las' | 'survey' | 'warn'>,
 ): Omit<ExtraField, 'at'> {
   const known = las.flatMap(({ layout }) => layout.extraFields.filter((field) => field.name === name));
   const [first] = known;
   const agree = known.every(
     ({ type, scale, offset }) => type === first.type && scale === first.scale && offset === first.offset,
   );
-  if (first && agree && survey.isAllLas) return first;
+  const isKept = first && agree && survey.isAllLas;
+  const marks = new Set(known.map(noDataOf));
+  if (isKept && marks.size === 1) return first;
+  if ([...marks].some((mark) => mark !== undefined))
+    warn(`The no-data value of ${name} is no longer marked as such, and is written as a number.`);
+  if (isKept) return { ...first, descriptor: undefined };
   const tag = like[Symbol.toStringTag].replace('Clamped', '');
   return {
     name,
@@ -100,6 +105,8 @@ export function schemaFor(points: Pick<Surveyed, 'survey' | 'las' | 'warn'>): Sc
     survey.colorBytes > 0 ||
     (survey.isAllLas && las.some(({ header }) => POINT_FORMATS[header.pointFormat].color));
   const pointFormat = standardNames.includes('nir') ? 8 : hasColors ? 7 : 6;
+
+  if (las.some(({ header }) => hasWaveforms(header.pointFormat))) warn('Waveforms are left out.');
 
   const fields = [
     ...columns
@@ -130,6 +137,7 @@ export function schemaFor(points: Pick<Surveyed, 'survey' | 'las' | 'warn'>): Sc
 
 /** Whether a descriptor gives a least and a greatest value. Those of one input would be wrong for the output. */
 const RANGE_FLAGS = 2 | 4;
+const RANGE_BYTES = [64, 112] as const;
 
 /** The data of the record that describes the extra bytes. */
 export function descriptorsOf({ extraFields }: Schema): Uint8Array {
@@ -137,6 +145,7 @@ export function descriptorsOf({ extraFields }: Schema): Uint8Array {
   extraFields.forEach(({ name, type, scale, offset, descriptor }, index) => {
     const own = list.subarray(DESCRIPTOR_BYTES * index, DESCRIPTOR_BYTES * (index + 1));
     if (descriptor) own.set(descriptor);
+    own.fill(0, ...RANGE_BYTES);
     own[2] = type + 1;
     own[3] = (own[3] & ~RANGE_FLAGS) | (scale === 1 ? 0 : 8) | (offset === 0 ? 0 : 16);
     new TextEncoder().encodeInto(name, own.fill(0, 4, 4 + NAME_BYTES).subarray(4, 4 + NAME_BYTES));
