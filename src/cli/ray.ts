@@ -1,12 +1,11 @@
-import { extname, resolve } from 'node:path';
+import { extname } from 'node:path';
 import { createRayCaster, type RayHits } from '../analysis/rays/index.js';
 import { segmentByGaps, segmentByPlanes, type Segment } from '../analysis/segments/index.js';
-import { checkFree } from '../convert/destination.js';
 import { write } from '../io/write/index.js';
 import { defineCommand, parseChoice, UsageError } from './command.js';
 import { parseNumber, parseOptional, parseVector } from './numbers.js';
 import { columnsOption, parseColumns } from './options.js';
-import { forceOption, save } from './save.js';
+import { checkSavable, forceOption, save } from './save.js';
 import { print, printJson, table, warn } from './terminal.js';
 
 const FORMATS = ['las', 'laz', 'ply', 'csv', 'xyz'] as const;
@@ -86,7 +85,7 @@ export default defineCommand({
     const format =
       output && parseChoice("output's extension", extname(output).slice(1).toLowerCase(), FORMATS);
 
-    if (output) await checkFree(resolve(output), inputs, force ?? false);
+    if (output) await checkSavable(output, inputs, force);
     const caster = createRayCaster({ cacheBytes: 0 });
     const { info } = await caster.add(inputs, { columns: parseColumns(options.columns), signal });
     const hits = await caster.cast({ origin, direction, radius, signal }).finally(() => caster.close());

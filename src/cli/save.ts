@@ -1,8 +1,32 @@
+import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { checkFree, publish } from '../convert/destination.js';
+import { fileURLToPath } from 'node:url';
+import { checkOutput, publish } from '../convert/destination.js';
 import { WorkFolder } from '../convert/files.js';
+import { accessFor } from '../io/bytes/access.js';
+import { localPathOf } from '../io/bytes/index.js';
+import { filesListedIn } from '../io/catalogue/files.js';
+import { isVpc } from '../io/catalogue/names.js';
+import { linksTo } from '../io/catalogue/sources.js';
 
 export const forceOption = { help: 'Replace output files that exist' };
+
+/** The inputs on this machine, with the point clouds of each folder and the files that each .vpc lists. */
+async function localFilesOf(inputs: readonly string[]): Promise<string[]> {
+  const { links } = await linksTo(
+    inputs.filter((input) => localPathOf(input)),
+    accessFor({}, () => {}),
+  );
+  const listed = await Promise.all(
+    links.filter(({ name }) => isVpc(name)).map((link) => filesListedIn(link)),
+  );
+  return [...links, ...listed.flat()].flatMap(({ file }) => (file ? fileURLToPath(file) : []));
+}
+
+/** Refuses an output that is an input, or without `force` one that exists. */
+export async function checkSavable(path: string, inputs: readonly string[], force = false): Promise<void> {
+  await checkOutput(resolve(path), existsSync(path) ? await localFilesOf(inputs) : [], force);
+}
 
 /** Writes a file whole or not at all, and never over an input. */
 export async function save(
@@ -12,7 +36,7 @@ export async function save(
   force = false,
 ): Promise<void> {
   const output = resolve(path);
-  await checkFree(output, inputs, force);
+  await checkSavable(output, inputs, force);
   const staging = await WorkFolder.within(dirname(output));
   try {
     const file = await staging.file(basename(output));

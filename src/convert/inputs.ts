@@ -4,13 +4,12 @@ import { fileURLToPath } from 'node:url';
 import { PointloomError } from '../core/errors.js';
 import { accessFor } from '../io/bytes/access.js';
 import type { Link } from '../io/bytes/link.js';
+import { openEach } from '../io/catalogue/files.js';
 import { linksTo } from '../io/catalogue/sources.js';
 import type { OpenOptions, Source } from '../io/dataset.js';
 import { lasFileOf, type LasFile } from '../io/formats/las/file.js';
-import { readItems } from '../io/formats/vpc/items.js';
 import { checkOpenOptions } from '../io/open.js';
-import { Part } from '../io/part.js';
-import { formatNamed } from '../io/registry.js';
+import type { Part } from '../io/part.js';
 
 export interface Input {
   link: Link;
@@ -48,19 +47,11 @@ export async function openInputs(
     return { ...link, link: (url) => noted(link.link(url)) };
   }
 
-  async function add(link: Link, isListed: boolean): Promise<void> {
-    const format = options.format === undefined || isListed ? undefined : formatNamed(options.format);
-    const part = await Part.open(link, format, options);
-    if (part.info.format !== 'vpc' || isListed) {
-      files.push({ link, part, las: lasFileOf.get(part.info), chunkSize: options.chunkSize });
-      return part.rest();
-    }
-    await part.close();
-    for (const { href } of readItems(await link.bytes(signal), link.name)) await add(link.link(href), true);
-  }
-
   try {
-    for (const link of links) await add(noted(link), false);
+    for await (const { link, part } of openEach(links.map(noted), options)) {
+      files.push({ link, part, las: lasFileOf.get(part.info), chunkSize: options.chunkSize });
+      await part.rest();
+    }
   } catch (error) {
     await close();
     throw error;

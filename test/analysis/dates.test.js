@@ -49,3 +49,20 @@ test.runIf(hasCorpus)('real files have their known dates', async () => {
   );
   expect(found.map(({ date }) => date)).toEqual(['2023-08-11', ...new Array(4).fill('2024-03-27')]);
 });
+
+test('the time offset of LAS 1.5 is counted', async () => {
+  const points = surveyPoints(1, () => ({ gpsTime: 264_018 }));
+  const header = [
+    [6, 'Uint16', 64 | 16 | 1],
+    [391, 'Uint16', 1167],
+  ];
+  expect(await dateOf(buildLas(points, { minor: 5, format: 6, header }))).toEqual([
+    '2017-01-01',
+    'data',
+    2017,
+  ]);
+});
+
+test('a table with a header alone is refused', async () => {
+  await expect(listed('minx,miny,date\n,,\n')).rejects.toThrow(/header but no dates/);
+});

@@ -1,4 +1,4 @@
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
@@ -34,6 +34,21 @@ test('ray writes its hits, and info counts the nodes of the result', async () =>
     nodes: { nodes: 1 },
   });
   expect(readFileSync(at('nodes.csv'), 'utf8')).toMatch(/^0,1,13,13,13,13,/m);
+});
+
+test('ray never replaces a file of a folder or a .vpc that it reads, but does replace others there', async () => {
+  mkdirSync(at('tiles'));
+  writeFileSync(at('tiles/a.las'), squareLas());
+  writeFileSync(at('tiles/hits.csv'), 'old');
+  await pointloom(['convert', at('tiles/a.las'), '-o', at('all.vpc')]);
+  const ray = '--origin 612050,5412050,400 --direction 0,0,-1 --radius 1 --force -o'.split(' ');
+  for (const input of ['tiles', 'all.vpc']) {
+    const { stderr } = await pointloom(['ray', at(input), ...ray, at('tiles/a.las')]);
+    expect(stderr).toMatch(/a\.las is an input/);
+  }
+  expect(readFileSync(at('tiles/a.las')).equals(squareLas())).toBe(true);
+  await pointloom(['ray', at('tiles'), ...ray, at('tiles/hits.csv')]);
+  expect(readFileSync(at('tiles/hits.csv'), 'utf8')).toMatch(/^x,y,z/);
 });
 
 test('pathlength gives the mean chord of a sphere, and plots it', async () => {

@@ -1,13 +1,12 @@
 import { checkBoolean, checkObject, invalid } from '../../core/check.js';
 import { accessFor } from '../../io/bytes/access.js';
 import { linkTo } from '../../io/bytes/index.js';
-import type { Link } from '../../io/bytes/link.js';
+import { openEach } from '../../io/catalogue/files.js';
 import { linksTo } from '../../io/catalogue/sources.js';
 import type { Source } from '../../io/dataset.js';
 import { lasFileOf } from '../../io/formats/las/file.js';
 import { WEEK_SECONDS, type Header } from '../../io/formats/las/header.js';
-import { readItems } from '../../io/formats/vpc/items.js';
-import { Part } from '../../io/part.js';
+import type { Part } from '../../io/part.js';
 import { DAY_MS, dateAt, dateOfAdjustedTime, referenceYearOf } from './calendar.js';
 import { readDateTable, type DateTable } from './table.js';
 
@@ -38,13 +37,18 @@ export interface DatesOptions {
 /** A tile's points may reach a little past its corner. */
 const OVERHANG = 10;
 
-async function gpsDateOf(part: Part, weekCheck: boolean, signal: AbortSignal): Promise<string | null> {
+async function gpsDateOf(
+  part: Part,
+  { timeShiftSeconds: shift }: Header,
+  weekCheck: boolean,
+  signal: AbortSignal,
+): Promise<string | null> {
   for await (const { points } of part.read(signal)) {
-    const isDated = (time: number) => time !== 0 && dateOfAdjustedTime(time) !== null;
+    const isDated = (time: number) => time !== 0 && dateOfAdjustedTime(time + shift) !== null;
     const time = (points.attributes?.gpsTime as Float64Array | undefined)?.find(isDated);
-    return time === undefined || (weekCheck && time > 0 && time <= WEEK_SECONDS)
+    return time === undefined || (weekCheck && shift === 0 && time > 0 && time <= WEEK_SECONDS)
       ? null
-      : dateOfAdjustedTime(time);
+      : dateOfAdjustedTime(time + shift);
   }
   return null;
 }
@@ -93,35 +97,31 @@ export async function acquisitionDates(
   const { links } = await linksTo(sources, access, signal);
   const table = tableLink && (await readDateTable(tableLink, signal));
 
-  async function datesOf(link: Link, isListed: boolean): Promise<Acquisition[]> {
-    // A stated colour depth spares the reader from sampling the whole file.
-    const part = await Part.open(link, undefined, { signal, colorDepth: 16 });
+  const all: Acquisition[] = [];
+  // A stated colour depth spares the reader from sampling the whole file.
+  for await (const { link, part } of openEach(links, { signal, colorDepth: 16 })) {
     const reading = new AbortController();
     try {
-      const found: Acquisition[] = [];
-      if (part.info.format === 'vpc' && !isListed) {
-        for (const { href } of readItems(await link.bytes(signal), link.name))
-          found.push(...(await datesOf(link.link(href), true)));
-        return found;
-      }
       const header = lasFileOf.get(part.info)?.header;
       const created = header ? creationOf(header) : null;
       const until = AbortSignal.any([reading.signal, ...(signal ? [signal] : [])]);
       const dates = {
-        data: header?.hasAdjustedTime ? await gpsDateOf(part, weekCheck, until) : null,
+        data: header?.hasAdjustedTime ? await gpsDateOf(part, header, weekCheck, until) : null,
         csv: listedDateOf(part, table, created),
         header: created,
       };
       const source = (['data', 'csv', 'header'] as const).find((name) => dates[name]) ?? null;
       const date = source && dates[source];
-      return [{ file: link.name, date, source, referenceYear: date === null ? null : referenceYearOf(date) }];
+      all.push({
+        file: link.name,
+        date,
+        source,
+        referenceYear: date === null ? null : referenceYearOf(date),
+      });
     } finally {
       reading.abort();
       await part.close();
     }
   }
-
-  const all: Acquisition[] = [];
-  for (const link of links) all.push(...(await datesOf(link, false)));
   return all;
 }

@@ -66,6 +66,8 @@ export async function readDateTable(link: Link, signal?: AbortSignal): Promise<D
     rows.push({ corner: `${x} ${y}`, readings, place });
   }
 
+  if (rows.length === 0) throw refuse('has a header but no dates. Add a row for each tile.');
+
   // One date such as 27/03 settles the order for all.
   const orders = [0, 1].filter((order) => rows.every(({ readings }) => readings[order]));
   const doubtful = orders.length === 1 ? undefined : rows.find(({ readings: [a, b] }) => a !== b);
