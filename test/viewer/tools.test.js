@@ -159,9 +159,16 @@ test('a profile is plotted, and saved as CSV', async () => {
   expect(rows).toContainEqual(expect.stringMatching(/^10,0,300,612020,5412070,300,/));
 });
 
+test('no two buttons share a key', async () => {
+  await openPlan();
+  const keys = await page.$$eval('[aria-keyshortcuts]', (all) => all.map((one) => one.ariaKeyShortcuts));
+  expect(keys).toContain('7');
+  expect(keys).toEqual([...new Set(keys)]);
+});
+
 test('a click shoots a ray, and lists its segments', async () => {
   await openPlan();
-  await page.click('[name=Ray]');
+  await page.keyboard.press('r');
   await clickAt(0, 20);
   await shown('#result').toMatch(/\d+ points: linear 0\.\d+, planar [01]\.\d+, round 0\.00/);
 });

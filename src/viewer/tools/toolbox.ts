@@ -6,6 +6,8 @@ import type { Scene } from '../scene.js';
 import type { Tool } from './tool.js';
 
 const CLICK_SLOP_PIXELS = 4;
+/** In the order of the tools. The other digits belong to the camera. */
+const KEYS = '123456R';
 
 function onClick(canvas: HTMLCanvasElement, listener: (x: number, y: number) => void): void {
   let pressed = { x: 0, y: 0 };
@@ -57,7 +59,7 @@ export function mountToolbox(scene: Scene, canvas: HTMLCanvasElement, overlay: O
     else clear();
   }
 
-  const buttons = tools.map((one, i) => button(one.name, () => (choose(one), canvas.focus()), String(i + 1)));
+  const buttons = tools.map((one, i) => button(one.name, () => (choose(one), canvas.focus()), KEYS[i]));
   byId('tools').append(...buttons);
   choose(tool);
 
