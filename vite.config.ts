@@ -55,16 +55,14 @@ function workerEntries(forNode: boolean): Plugin {
   };
 }
 
-/** The package of laz-perf has no licence text for Vite to collect, and Apache-2.0 asks for a copy. */
-const lazPerfLicence: Plugin = {
-  name: 'pointloom:laz-perf-licence',
+/** The packages of laz-perf and Draco have no licence text for Vite to collect, and Apache-2.0 asks for a copy. */
+const missingLicences: Plugin = {
+  name: 'pointloom:missing-licences',
   generateBundle() {
-    const fileName = 'LICENSE-laz-perf.txt';
-    this.emitFile({
-      type: 'asset',
-      fileName,
-      source: readFileSync(fromRoot(`src/io/formats/laz/${fileName}`)),
-    });
+    for (const path of ['laz/LICENSE-laz-perf.txt', 'tiles3d/LICENSE-draco.txt']) {
+      const source = readFileSync(fromRoot(`src/io/formats/${path}`));
+      this.emitFile({ type: 'asset', fileName: basename(path), source });
+    }
   },
 };
 
@@ -75,10 +73,7 @@ const copcParsersOnly: Plugin = {
   load: (id) => (id.endsWith('/copc/lib/utils/getter.js') ? 'module.exports = {};' : null),
 };
 
-/**
- * Draco's script is handed its WebAssembly, so its ways of finding a file are cut out: neither works in a bundle.
- * Its package has no licence text either.
- */
+/** Draco's script is handed its WebAssembly, so its ways of finding a file are cut out: neither works in a bundle. */
 const draco: Plugin = {
   name: 'pointloom:draco',
   enforce: 'pre',
@@ -86,14 +81,6 @@ const draco: Plugin = {
     id.endsWith('/draco_decoder_nodejs.js')
       ? code.replace('require("node:fs")', 'null').replace('__dirname', '""')
       : null,
-  generateBundle() {
-    const fileName = 'LICENSE-draco.txt';
-    this.emitFile({
-      type: 'asset',
-      fileName,
-      source: readFileSync(fromRoot(`src/io/formats/tiles3d/${fileName}`)),
-    });
-  },
 };
 
 /** Shaders ship without comments and indents. Lines stay, for GLSL's directives and for compilers' messages. */
@@ -125,7 +112,7 @@ export default defineConfig(({ mode }) => {
   ].filter(([, path]) => existsSync(fromRoot(path)));
 
   return {
-    plugins: [workerEntries(forNode), lazPerfLicence, copcParsersOnly, draco, bareShaders],
+    plugins: [workerEntries(forNode), missingLicences, copcParsersOnly, draco, bareShaders],
     publicDir: false,
     // Every library is bundled, but for the optional peers.
     ssr: { noExternal: true, external: Object.keys(manifest.peerDependencies) },

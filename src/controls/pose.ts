@@ -2,14 +2,7 @@
 
 import { quat, vec3 } from 'gl-matrix';
 import { mapVec3, type Vec3 } from '../core/bounds.js';
-
-export interface Pose {
-  position: Vec3;
-  target: Vec3;
-  up: Vec3;
-  fov: number;
-  orthoHeight: number | null;
-}
+import type { Pose } from '../view/lens.js';
 
 /** A place on the screen, right of and above its centre, in screen heights. */
 export type ScreenOffset = readonly [right: number, up: number];

@@ -1,16 +1,6 @@
 import { mapVec3, type Vec3 } from '../core/bounds.js';
-import type { Engine } from '../index.js';
-import {
-  centreOn,
-  depthOf,
-  look,
-  rotate,
-  slide,
-  travel,
-  type Pose,
-  type ScreenOffset,
-  type Slide,
-} from './pose.js';
+import type { Engine, Pose } from '../index.js';
+import { centreOn, depthOf, look, rotate, slide, travel, type ScreenOffset, type Slide } from './pose.js';
 
 /** CSS pixels from the top left of the picture. */
 export type Pixel = readonly [x: number, y: number];
