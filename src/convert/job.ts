@@ -3,7 +3,7 @@
 import type { Bounds } from '../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, checkString, invalid } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
-import { checkBounds } from '../io/combined.js';
+import { checkBounds } from '../io/check.js';
 import type { OpenOptions } from '../io/dataset.js';
 import type { WorkFolder } from './files.js';
 

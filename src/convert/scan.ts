@@ -3,7 +3,7 @@
 import { checkChunk, countOf, finitePoints, filterPoints, type PointChunk } from '../core/chunk.js';
 import { throwIfAborted, toPointloomError, untilAborted } from '../core/errors.js';
 import { evenShare } from '../core/sampling.js';
-import { pointsInside, split } from '../io/combined.js';
+import { pointsInside, split } from '../io/cut.js';
 import { sumOf } from '../io/info.js';
 import { exposeEveryByte } from '../io/write/las/schema.js';
 import { Survey, type Surveyed } from '../io/write/survey.js';

@@ -79,3 +79,10 @@ export function checkObject<T>(name: string, value: T, keys?: readonly string[])
   }
   return value;
 }
+
+/** By its members and not by instanceof, which fails for a signal from another frame. Undefined passes. */
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal !== undefined && !(typeof signal?.aborted === 'boolean' && 'addEventListener' in signal)) {
+    throw invalid('signal', 'an AbortSignal', signal);
+  }
+}

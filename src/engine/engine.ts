@@ -1,5 +1,5 @@
 import type { Adapter, Backend, Renderer } from '../backends/backend.js';
-import { checkBoolean, checkObject, invalid } from '../core/check.js';
+import { checkBoolean, checkObject, checkSignal } from '../core/check.js';
 import { PointloomError, toPointloomError } from '../core/errors.js';
 import { Emitter } from '../core/events.js';
 import type { Source } from '../io/dataset.js';
@@ -12,11 +12,12 @@ import { Frames, type Effort, type Stage } from './frames.js';
 import type { EncodeOptions, HostView } from './host-api.js';
 import type { Hosting } from './host.js';
 import { Loop } from './loop.js';
+import { bytesOnShelf } from './memory.js';
 import { emptyMetrics, type Metrics } from './metrics.js';
 import { pick } from './pick.js';
 import { policyOf, type Policy } from './policy.js';
 import { Recovery, type Supply } from './recovery.js';
-import { bytesOnShelf, Scene } from './scene.js';
+import { Scene } from './scene.js';
 import { mergeSettings, SETTING_KEYS, type FullSettings, type Settings } from './settings.js';
 import { StreamCloud } from './stream.js';
 import { Surface } from './surface.js';
@@ -174,8 +175,7 @@ export class PointEngine implements Engine {
   settle(options: { signal?: AbortSignal } = {}): Promise<void> {
     return this.#whileAlive(() => {
       const { signal } = checkObject('The options of settle', options, ['signal']);
-      if (signal !== undefined && !(signal instanceof AbortSignal))
-        throw invalid('signal', 'an AbortSignal', signal);
+      checkSignal(signal);
       return this.#frames.settle(() => this.#refiningEffort(), signal);
     });
   }

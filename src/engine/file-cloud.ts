@@ -1,5 +1,5 @@
 import { isWithin, type Bounds } from '../core/bounds.js';
-import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
+import { checkBoolean, checkNumber, checkObject, checkSignal } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
 import { toPointloomError } from '../core/errors.js';
 import type { Dataset, OpenOptions, Source } from '../io/dataset.js';
@@ -40,8 +40,7 @@ export class FileCloud extends BaseCloud {
     if (maxPoints !== undefined) checkNumber('maxPoints', maxPoints, { min: 1, integer: true });
     checkNumber('screenError', screenError, { min: 0 });
     checkBoolean('prefetch', prefetch);
-    if (signal !== undefined && !(signal instanceof AbortSignal))
-      throw invalid('signal', 'an AbortSignal', signal);
+    checkSignal(signal);
     super(scene, { style, importance: checkImportance(importance) });
     this.#options = { maxPoints: maxPoints ?? Infinity, screenError, prefetch };
     this.status = 'loading';

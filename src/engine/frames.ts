@@ -3,6 +3,7 @@ import { throwIfAborted, untilAborted } from '../core/errors.js';
 import type { ViewCamera } from '../view/camera.js';
 import { subtract } from '../view/matrix.js';
 import { MAX_POINT_SIZE } from '../view/style.js';
+import { arrange } from './arrange.js';
 import { AdaptiveBudget } from './budget.js';
 import type { BaseCloud } from './cloud.js';
 import { emptyMetrics, FrameRate, type Metrics } from './metrics.js';
@@ -200,7 +201,7 @@ export class Frames {
     const next = {
       ...pixels,
       projection,
-      ...scene.arrange(projection, pixelRatio),
+      ...arrange(scene, projection, pixelRatio),
       update: scene.store.commit(this.last === null),
       budget,
       fovea: foveation && {

@@ -1,20 +1,13 @@
-import type { CloudFrame, Frame, Layer, Size } from '../backends/backend.js';
+import type { Size } from '../backends/backend.js';
 import { unionBounds, type Bounds, type Vec3 } from '../core/bounds.js';
-import { columnsOf, countOf, type PointChunk } from '../core/chunk.js';
 import type { PointloomError } from '../core/errors.js';
 import { FLAT_GROUND, type LocalFrame } from '../core/ground.js';
-import { WEIGHT_OCTAVES } from '../core/layout.js';
-import { meanScore } from '../store/sample.js';
 import type { Shelf } from '../store/shelf.js';
 import { Store } from '../store/store.js';
-import { isWeighted } from '../store/weights.js';
-import { clipMatrices } from '../view/clip.js';
-import { footprintOf, isPlainSquare, type Footprint } from '../view/footprint.js';
-import { identity, multiply, type Matrix } from '../view/matrix.js';
-import { placeCloud, type Projection } from '../view/projection.js';
-import type { FullStyle } from '../view/style.js';
+import type { Projection } from '../view/projection.js';
 import type { Warning } from './api.js';
 import type { BaseCloud } from './cloud.js';
+import { bytesOnShelf } from './memory.js';
 
 export type BudgetKind = 'policy' | 'hard';
 
@@ -35,36 +28,7 @@ export interface SceneHost {
   fail(error: PointloomError, heard?: boolean): void;
 }
 
-/** What a backend holds for each point: its cells, its style word, and room to grow. */
-const BACKEND_BYTES_A_POINT = 15;
-const CELL_BYTES = 8;
 const MAX_CACHE_BYTES = 512 << 20;
-
-/** What each point of a chunk will take in all. */
-export function bytesAPoint(chunk: PointChunk): number {
-  const columnBytes = columnsOf(chunk).reduce((sum, column) => sum + column.byteLength, 0);
-  return columnBytes / countOf(chunk) + CELL_BYTES + BACKEND_BYTES_A_POINT;
-}
-
-export function bytesOnShelf({ bytes, pointCount }: Shelf): number {
-  return bytes + pointCount * BACKEND_BYTES_A_POINT;
-}
-
-/** The most that a transform lengthens an axis. */
-export function stretchOf(m: Matrix | null): number {
-  return m ? Math.max(...[0, 4, 8].map((at) => Math.hypot(m[at], m[at + 1], m[at + 2]))) : 1;
-}
-
-/** Moves the picture into the middle of a layer. */
-function padded(rows: Matrix, { padding }: Footprint): Matrix {
-  return multiply(identity().fill(padding / 2, 12, 14), rows);
-}
-
-/** An overlay's blocks count as far above their mean, so that a tight budget thins them last. */
-function meanScoreOf({ isOverlay, weighing, shelf }: BaseCloud): number {
-  if (isOverlay) return -WEIGHT_OCTAVES;
-  return isWeighted(weighing) ? meanScore(shelf) : 0;
-}
 
 function boundsOfVisible(clouds: readonly BaseCloud[]): Bounds | null {
   return clouds.reduce<Bounds | null>(
@@ -195,37 +159,5 @@ export class Scene {
     [this.#unitScale, this.#ground] = [unitScale, ground];
     if (unitScale !== oldScale) this.host.setUnitScale(unitScale ?? [1, 1, 1]);
     if (ground !== oldGround) this.host.setGround(ground ?? FLAT_GROUND);
-  }
-
-  /** Readies each cloud's shelf, and says where and how the visible ones are drawn. */
-  arrange(projection: Projection, pixelRatio: number): Pick<Frame, 'layers' | 'clouds'> {
-    this.fitMemory();
-    const layerOf = (style: FullStyle): Layer => {
-      const footprint = footprintOf(style, pixelRatio);
-      const placement = { ...projection, rows: padded(projection.rows, footprint) };
-      return { ...footprint, clip: clipMatrices(style.clip, placement, this.#unitScale ?? [1, 1, 1]) };
-    };
-    const shown = this.clouds
-      .map((cloud) => ({ cloud, paint: cloud.prepare(), footprint: layerOf(cloud.style) }))
-      .filter(({ cloud }) => cloud.visible);
-    const distinct = new Map(shown.map(({ footprint }) => [JSON.stringify(footprint), footprint]));
-    const layers = [...distinct.values()].sort((a, b) => Number(isPlainSquare(b)) - Number(isPlainSquare(a)));
-
-    const clouds: (CloudFrame | undefined)[] = new Array<undefined>(this.store.shelfCount).fill(undefined);
-    for (const { cloud, paint, footprint } of shown) {
-      const { pivot, rows } = placeCloud(
-        projection,
-        cloud.transform,
-        () => cloud.shelf.bounds?.min ?? [0, 0, 0],
-      );
-      clouds[cloud.shelf.index] = {
-        placement: { pivot, rows: padded(rows, footprint) },
-        layer: layers.findIndex((layer) => JSON.stringify(layer) === JSON.stringify(footprint)),
-        stretch: stretchOf(cloud.transform),
-        meanScore: meanScoreOf(cloud),
-        paint,
-      };
-    }
-    return { layers, clouds };
   }
 }

@@ -7,9 +7,10 @@ import { LEAST_LIVE_SHARE, WeightedRing } from '../store/weighted-ring.js';
 import type { CloudStats, PointRecord, Stream, StreamOptions } from './cloud-api.js';
 import { BaseCloud, checkImportance } from './cloud.js';
 import { Intake } from './intake.js';
+import { bytesAPoint } from './memory.js';
 import { Pressure } from './pressure.js';
 import { chunkOfRecords } from './records.js';
-import { bytesAPoint, type Scene } from './scene.js';
+import type { Scene } from './scene.js';
 import { inView, thinned } from './screening.js';
 
 const OPTION_KEYS = [

@@ -3,8 +3,8 @@ import { throwIfAborted, untilAborted } from '../core/errors.js';
 import type { Progress } from '../io/dataset.js';
 import type { Block } from '../store/block.js';
 import type { Filler, Vessel } from './filler.js';
+import { bytesAPoint, bytesOnShelf } from './memory.js';
 import { packElsewhere, PACKERS } from './packer.js';
-import { bytesAPoint, bytesOnShelf } from './scene.js';
 import { Thinner } from './thinner.js';
 
 /** A loaded cloud is cut to this much of its allowance, so that a neighbour that grows calls for few cuts. */

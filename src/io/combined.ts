@@ -1,57 +1,17 @@
 import { platform } from '#platform';
-import { overlaps, type Bounds } from '../core/bounds.js';
-import { checkNumbers, checkObject, checkVec3, invalid } from '../core/check.js';
-import { countOf, filterPoints, sliceChunk, type PointChunk } from '../core/chunk.js';
+import { overlaps } from '../core/bounds.js';
+import { checkNumbers, checkObject, invalid } from '../core/check.js';
+import { countOf, type PointChunk } from '../core/chunk.js';
 import { PointloomError, throwIfAborted } from '../core/errors.js';
 import { claimOf, Tile, TileSet } from './catalogue/tile.js';
 import { catalogueTree } from './catalogue/tree.js';
+import { checkBounds, checkCallbacks } from './check.js';
+import { pointsDuring, pointsInside, split } from './cut.js';
 import type { ChunksOptions, Dataset, DatasetInfo, OpenOptions, Progress } from './dataset.js';
 import { mergeInfo, sumOf } from './info.js';
 import type { Part } from './part.js';
 import { checkedTree } from './tree/checked.js';
 import type { Tree } from './tree/node.js';
-
-export function checkCallbacks({ signal, onProgress }: ChunksOptions): void {
-  if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
-    throw invalid('signal', 'an AbortSignal', signal);
-  }
-  if (onProgress !== undefined && typeof onProgress !== 'function') {
-    throw invalid('onProgress', 'a function', onProgress);
-  }
-}
-
-export function checkBounds(bounds: Bounds): Bounds {
-  checkObject('bounds', bounds, ['min', 'max']);
-  const min = checkVec3('bounds.min', bounds.min);
-  const max = checkVec3('bounds.max', bounds.max);
-  if (min.some((low, axis) => low > max[axis])) throw invalid('bounds.max', 'at least bounds.min', max);
-  return { min, max };
-}
-
-export function pointsInside(chunk: PointChunk, { min, max }: Bounds): PointChunk {
-  const { positions, origin = [0, 0, 0] } = chunk;
-  const within = (index: number, axis: number) => {
-    const value = origin[axis] + positions[3 * index + axis];
-    return value >= min[axis] && value <= max[axis];
-  };
-  return filterPoints(chunk, (i) => within(i, 0) && within(i, 1) && within(i, 2));
-}
-
-function pointsDuring(chunk: PointChunk, [start, end]: readonly [number, number]): PointChunk {
-  const times = chunk.attributes?.gpsTime;
-  if (times) return filterPoints(chunk, (i) => times[i] >= start && times[i] <= end);
-  throw new PointloomError(
-    'INVALID_ARGUMENT',
-    'Some points have no gpsTime to choose them by. Leave that option out.',
-  );
-}
-
-export function* split(chunk: PointChunk, chunkSize: number): Generator<PointChunk> {
-  const count = countOf(chunk);
-  for (let start = 0; start < count; start += chunkSize) {
-    yield count <= chunkSize ? chunk : sliceChunk(chunk, start, Math.min(start + chunkSize, count));
-  }
-}
 
 type Settings = OpenOptions & { chunkSize: number };
 

@@ -1,8 +1,9 @@
 import { checkNumber, checkObject, invalid } from '../core/check.js';
 import { ACCESS_OPTION_NAMES, accessFor } from './bytes/access.js';
 import { linksTo } from './catalogue/sources.js';
+import { checkCallbacks } from './check.js';
 import type { Dataset, DatasetInfo, OpenOptions, Source } from './dataset.js';
-import { CombinedDataset, checkCallbacks } from './combined.js';
+import { CombinedDataset } from './combined.js';
 import { warn } from './info.js';
 import { Part } from './part.js';
 import { formatNamed } from './registry.js';

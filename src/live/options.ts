@@ -1,4 +1,4 @@
-import { checkBoolean, checkNumber, checkObject, invalid } from '../core/check.js';
+import { checkBoolean, checkNumber, checkObject, checkSignal, invalid } from '../core/check.js';
 import type { FeedOptions, ReconnectOptions } from './api.js';
 import { matrixOfPose } from './pose.js';
 
@@ -46,9 +46,7 @@ export function checkFeedOptions<Header>(options: FeedOptions<Header>, ownKeys: 
   const { connectTimeoutMs = 10_000, idleTimeoutMs = Infinity, maxMessageBytes = 64 * 2 ** 20 } = given;
   if (source !== undefined) checkNumber('source', source, { min: 0, max: 65_535, integer: true });
   if (idleTimeoutMs !== Infinity) checkNumber('idleTimeoutMs', idleTimeoutMs, DURATION);
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean') {
-    throw invalid('signal', 'an AbortSignal', signal);
-  }
+  checkSignal(signal);
   return {
     source,
     poseFor: checkPose(given.pose),

@@ -1,5 +1,5 @@
 import { centreOf, type Vec3 } from '../core/bounds.js';
-import { checkNumber, checkObject, checkVec3, invalid } from '../core/check.js';
+import { checkNumber, checkObject, checkSignal, checkVec3, invalid } from '../core/check.js';
 import type { NumericArray } from '../core/chunk.js';
 import { PointloomError, throwIfAborted, untilAborted } from '../core/errors.js';
 import type { Cloud } from '../engine/cloud-api.js';
@@ -68,8 +68,7 @@ function checkOptions(options: ProfileOptions) {
   } = checkObject('The options of profile', options, keys);
   if (!Array.isArray(options.line) || line.length > MAX_VERTICES)
     throw invalid('line', `an array of at most ${MAX_VERTICES} points`, line);
-  if (signal !== undefined && !(signal instanceof AbortSignal))
-    throw invalid('signal', 'an AbortSignal', signal);
+  checkSignal(signal);
   if (typeof onProgress !== 'function') throw invalid('onProgress', 'a function', onProgress);
   return {
     line: Array.from(line, (point, i) =>

@@ -33,3 +33,8 @@ export function transformBounds(m: Matrix | null, bounds: Bounds | null): Bounds
   if (!m || !bounds) return bounds;
   return boundsOfPositions(cornersOf(bounds).flatMap((corner) => transformPoint(m, corner)));
 }
+
+/** The most that a transform lengthens an axis. */
+export function stretchOf(m: Matrix | null): number {
+  return m ? Math.max(...[0, 4, 8].map((at) => Math.hypot(m[at], m[at + 1], m[at + 2]))) : 1;
+}

@@ -2,7 +2,7 @@
 
 import { checkChunk, countOf, finitePoints, sliceChunk, type PointChunk } from '../../core/chunk.js';
 import { throwIfAborted, untilAborted } from '../../core/errors.js';
-import { pointsInside } from '../combined.js';
+import { pointsInside } from '../cut.js';
 import type { Dataset } from '../dataset.js';
 import { lasFileOf } from '../formats/las/file.js';
 import { formatCount } from '../info.js';

@@ -2,7 +2,7 @@ import type { Bounds } from '../../core/bounds.js';
 import { checkChoice, checkObject, checkString, invalid } from '../../core/check.js';
 import { checkChunk, sliceChunk, type PointChunk } from '../../core/chunk.js';
 import { toPointloomError } from '../../core/errors.js';
-import { checkBounds, checkCallbacks } from '../combined.js';
+import { checkBounds, checkCallbacks } from '../check.js';
 import type { Dataset } from '../dataset.js';
 
 /** Options of {@link write}. */
