@@ -4,6 +4,8 @@ import { basename, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { accessFor } from '../io/bytes/access.js';
 import { linkTo } from '../io/bytes/index.js';
+import { Remote } from '../io/bytes/remote.js';
+import { cancel } from '../io/bytes/sequential.js';
 import { isManifest, isVpc } from '../io/catalogue/names.js';
 import { folderContents } from '../io/catalogue/sources.js';
 import { hasKnownExtension } from '../io/registry.js';
@@ -42,6 +44,19 @@ async function readDescription(url: URL): Promise<{ json: Fields; links: [Fields
   } catch {
     return null;
   }
+}
+
+/** Where redirects end, since the links in a description are relative to that. The page will report any failure. */
+async function endOf(url: URL): Promise<URL> {
+  if (isLocal(url)) return url;
+  const remote = new Remote(url, accessFor());
+  await remote
+    .retries()
+    .run(async () => cancel((await remote.get('0-0')).body))
+    .catch(() => {});
+  const end = remote.redirectedTo ?? url;
+  if (end.origin === url.origin) end.search ||= url.search;
+  return end;
 }
 
 /** What an EPT or Potree manifest needs from its folder. */
@@ -105,9 +120,9 @@ export class InputRoutes {
       this.routes[prefix + name] = whole;
     } else if (!isLocal(url) && !isVpc(name)) {
       this.routes[prefix + name] = whole;
-      this.routes[prefix] = { under: url.href };
+      this.routes[prefix] = { under: (await endOf(url)).href };
     } else {
-      const body = await this.#serveParts(url, prefix, isGiven);
+      const body = await this.#serveParts(await endOf(url), prefix, isGiven);
       if (body) this.routes[prefix + name] = { body, type: 'application/json' };
       else if (isGiven) this.routes[prefix + name] = whole;
     }

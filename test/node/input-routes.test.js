@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { InputRoutes } from '../../src/node/input-routes.ts';
 import { serveStatic } from '../../src/node/static-server.ts';
+import { serveBytes } from '../support/server.js';
 
 const tileset = (...uris) => JSON.stringify({ root: { contents: uris.map((uri) => ({ uri })) } });
 const vpc = (...hrefs) => JSON.stringify({ features: hrefs.map((href) => ({ assets: { data: { href } } })) });
@@ -99,4 +100,15 @@ test('the files of Potree 2 may be links to files of their name', async () => {
     'disk/octree.bin': 'nodes',
   });
   expect(texts).toContain('nodes');
+});
+
+test('the tiles of a relayed tileset are found from where its redirect ends', async () => {
+  const moved = { status: 302, headers: { Location: '/v2/tileset.json' } };
+  const host = await serveBytes(Buffer.from('{}'), { paths: { '/tileset.json': moved } });
+  const inputs = new InputRoutes({ relays: true });
+  await inputs.add(new URL('/tileset.json?sig=1', host.url).href);
+  const { origin, close } = await serveStatic(inputs.routes);
+  onTestFinished(close);
+  await (await fetch(`${origin}/inputs/0/a.pnts`)).text();
+  expect(host.requests.at(-1).url).toBe('/v2/a.pnts?sig=1');
 });
