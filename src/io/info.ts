@@ -30,26 +30,6 @@ export function boundsAgree(claimed: Bounds, found: Bounds): boolean {
   });
 }
 
-/** Decides `geographic` from the first points, where the file names no system or plainly the wrong one. */
-export function settleGeographic(info: DatasetInfo, { min, max }: Bounds, count: number): void {
-  const couldBeDegrees = min[0] >= -360 && max[0] <= 360 && min[1] >= -90 && max[1] <= 90;
-  if (info.geographic && !couldBeDegrees) {
-    info.geographic = false;
-    warn(info, 'The coordinate system is in degrees, but the points are not. They are taken as lengths.');
-  }
-  if (info.geographic || info.crs !== null || !couldBeDegrees || count < 10) return;
-  // Degrees beside metres make a needle. A real needle, such as a mast, is scanned near the origin.
-  const width = Math.max(max[0] - min[0], max[1] - min[1]);
-  const offCentre = Math.max(Math.abs(min[0]), Math.abs(min[1])) > 1;
-  if (offCentre && width > 0 && width < 1 && max[2] - min[2] > 200 * width) {
-    info.geographic = true;
-    warn(
-      info,
-      'No coordinate system is named. x and y look like longitude and latitude, and are taken as such.',
-    );
-  }
-}
-
 /** Rewrites `target` to describe all the files. Warnings keep their place, so a reader can follow them by index. */
 export function mergeInfo(target: DatasetInfo, files: readonly { name: string; info: DatasetInfo }[]): void {
   const infos = files.map(({ info }) => info);

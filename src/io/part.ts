@@ -7,7 +7,8 @@ import type { Link } from './bytes/link.js';
 import type { ByteSource, OwnedSource } from './bytes/source.js';
 import type { ChunksOptions, DatasetInfo, OpenOptions } from './dataset.js';
 import { builtInFormats, textFormats } from './formats/index.js';
-import { boundsAgree, formatCount, measuredBounds, settleGeographic, warn } from './info.js';
+import { settleGeographic } from './geographic.js';
+import { boundsAgree, formatCount, measuredBounds, warn } from './info.js';
 import { recognise, type Format, type Reader } from './registry.js';
 import { checkedTree } from './tree/checked.js';
 import type { Tree } from './tree/node.js';
@@ -89,7 +90,9 @@ export class Part {
   private constructor(bytes: OwnedSource, reader: Reader, meter: { readBytes: number }) {
     this.name = bytes.name;
     this.info = reader.info as DatasetInfo;
-    this.tree = reader.tree && checkedTree(reader.tree, bytes.name);
+    this.tree =
+      reader.tree &&
+      checkedTree(reader.tree, bytes.name, (chunks) => chunks.forEach((chunk) => this.#meet(chunk)));
     this.#bytes = bytes;
     this.#reader = reader;
     this.#meter = meter;
@@ -125,8 +128,7 @@ export class Part {
       const points = measured ? chunk : finitePoints(chunk);
       const rejectedPoints = countOf(chunk) - countOf(points);
       const box = measured ?? boundsOfPositions(points.positions, points.origin);
-      if (box && !this.#sawPoints) settleGeographic(this.info, box, countOf(points));
-      if (box) this.#sawPoints = true;
+      this.#meet(points);
       for (const name of Object.keys(points.attributes ?? {})) {
         if (!this.info.attributes.includes(name)) this.info.attributes.push(name);
       }
@@ -171,6 +173,15 @@ export class Part {
       // Not awaited: a format that ignores the signal may never answer.
       chunks?.return?.().catch(() => {});
     }
+  }
+
+  /** The first points settle the unit, whether they come in order or from a node. */
+  #meet(chunk: PointChunk): void {
+    if (this.#sawPoints) return;
+    const points = finitePoints(chunk);
+    const box = boundsOfPositions(points.positions, points.origin);
+    if (box) settleGeographic(this.info, box, countOf(points));
+    this.#sawPoints = box !== null;
   }
 
   #correct(kept: number, rejected: number, found: Bounds | null): void {

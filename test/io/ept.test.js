@@ -103,6 +103,13 @@ test('dimensions get standard names, their scale and offset, and normals their o
   expect([...chunks[0].normals.subarray(3, 6)]).toEqual([0, 0, 1]);
 });
 
+test('a dimension of a type that the writer made up is passed over, with a warning', async () => {
+  const schema = [...SCHEMA.slice(0, 6), { name: 'Label', type: 'string', size: 14 }, SCHEMA.at(-1)];
+  const { info, column } = await buildEpt('binary', { metadata: { schema } }).read();
+  expect(info.attributes.map((name) => column(name)[59])).toEqual([8.5]);
+  expect(info.warnings).toEqual([expect.stringMatching(/not read: Label/)]);
+});
+
 test('a box fetches only the pages and nodes that it meets', async () => {
   const ept = buildEpt('binary', { metadata: { hierarchyType: 'gzip' } });
   const found = await ept.read({ bounds: { min: CORNER, max: CORNER.map((start) => start + 3.99) } });

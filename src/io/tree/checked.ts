@@ -6,6 +6,12 @@ import type { Tree, TreeNode } from './node.js';
 /** An octree this deep would divide the Earth far below the size of an atom. */
 const MAX_DEPTH = 100;
 
+interface Owner {
+  name: string;
+  /** Sees the points of each node before its reader does. */
+  onRead?: (chunks: PointChunk[]) => void;
+}
+
 /** A format's node, held to what every tree must be: finite, without cycles, and failing in plain words. */
 class CheckedNode implements TreeNode {
   readonly id: string;
@@ -17,12 +23,12 @@ class CheckedNode implements TreeNode {
   readonly unindexed: boolean;
   readonly #node: TreeNode;
   readonly #parent: CheckedNode | null;
-  readonly #name: string;
+  readonly #owner: Owner;
 
-  constructor(node: TreeNode, parent: CheckedNode | null, name: string) {
+  constructor(node: TreeNode, parent: CheckedNode | null, owner: Owner) {
     this.#node = node;
     this.#parent = parent;
-    this.#name = name;
+    this.#owner = owner;
     ({ id: this.id, bounds: this.bounds, spacing: this.spacing, storedBytes: this.storedBytes } = node);
     this.pointCount = node.pointCount ?? null;
     this.replaced = node.replaced ?? false;
@@ -32,14 +38,16 @@ class CheckedNode implements TreeNode {
 
   children(signal?: AbortSignal): Promise<TreeNode[]> {
     return this.#call(signal, async () =>
-      (await this.#node.children(signal)).map((child) => new CheckedNode(child, this, this.#name)),
+      (await this.#node.children(signal)).map((child) => new CheckedNode(child, this, this.#owner)),
     );
   }
 
   read(signal?: AbortSignal): Promise<PointChunk[]> {
-    return this.#call(signal, async () =>
-      this.pointCount === 0 ? [] : (await this.#node.read(signal)).map(checkChunk),
-    );
+    return this.#call(signal, async () => {
+      const chunks = this.pointCount === 0 ? [] : (await this.#node.read(signal)).map(checkChunk);
+      this.#owner.onRead?.(chunks);
+      return chunks;
+    });
   }
 
   async #call<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
@@ -47,7 +55,7 @@ class CheckedNode implements TreeNode {
     try {
       return await untilAborted(work(), signal);
     } catch (error) {
-      throw toPointloomError(error, 'MALFORMED_FILE', `Cannot read node ${this.id} of ${this.#name}`);
+      throw toPointloomError(error, 'MALFORMED_FILE', `Cannot read node ${this.id} of ${this.#owner.name}`);
     }
   }
 
@@ -55,7 +63,7 @@ class CheckedNode implements TreeNode {
     const damaged = (fault: string) =>
       new PointloomError(
         'MALFORMED_FILE',
-        `Node ${this.id} of ${this.#name} ${fault}. Convert the data set again.`,
+        `Node ${this.id} of ${this.#owner.name} ${fault}. Convert the data set again.`,
       );
     const { min, max } = this.bounds;
     if (![0, 1, 2].every((axis) => Number.isFinite(max[axis] - min[axis]) && max[axis] >= min[axis])) {
@@ -68,11 +76,11 @@ class CheckedNode implements TreeNode {
       if (ancestor.id === this.id) throw damaged('contains itself: the hierarchy is cyclic');
     }
     if (depth <= MAX_DEPTH) return;
-    const message = `The hierarchy of ${this.#name} is over ${MAX_DEPTH} levels deep, which is the limit. It may be cyclic: convert the data set again.`;
+    const message = `The hierarchy of ${this.#owner.name} is over ${MAX_DEPTH} levels deep, which is the limit. It may be cyclic: convert the data set again.`;
     throw new PointloomError('LIMIT_EXCEEDED', message);
   }
 }
 
-export function checkedTree({ root }: Tree, name: string): Tree {
-  return { root: root instanceof CheckedNode ? root : new CheckedNode(root, null, name) };
+export function checkedTree({ root }: Tree, name: string, onRead?: Owner['onRead']): Tree {
+  return { root: root instanceof CheckedNode ? root : new CheckedNode(root, null, { name, onRead }) };
 }

@@ -4,7 +4,8 @@ import { mapVec3, unionBounds, type Bounds } from '../../../core/bounds.js';
 import type { ByteSource } from '../../bytes/source.js';
 import type { DatasetInfo, OpenOptions } from '../../dataset.js';
 import { formatCount, warn } from '../../info.js';
-import { isGeographicWkt, type Crs } from '../las/crs.js';
+import { isGeographic } from '../../geographic.js';
+import type { Crs } from '../las/crs.js';
 import { pastLimit } from './faults.js';
 import { rangeOf } from './fields.js';
 import { locateXml } from './header.js';
@@ -56,9 +57,9 @@ function scanOf(scan: Element, context: LayoutContext): Scan | null {
 }
 
 function crsOf(text = ''): Crs {
-  if (/^\w+\s*[[(]\s*"/.test(text)) return { crs: text, geographic: isGeographicWkt(text) };
+  if (/^\w+\s*[[(]\s*"/.test(text)) return { crs: text, geographic: isGeographic(text) };
   const code = /^EPSG\s*:+\s*(\d+)$/i.exec(text)?.[1];
-  if (code) return { crs: `EPSG:${code}`, geographic: code === '4326' || code === '4979' };
+  if (code) return { crs: `EPSG:${code}`, geographic: isGeographic(`EPSG:${code}`) };
   const warning = `The coordinate system is neither WKT nor an EPSG code, so it is not reported: ${JSON.stringify(text.slice(0, 200))}.`;
   return { crs: null, geographic: false, warning: text ? warning : undefined };
 }

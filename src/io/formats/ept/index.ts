@@ -6,6 +6,7 @@ import type { Link } from '../../bytes/link.js';
 import type { ByteSource } from '../../bytes/source.js';
 import type { DatasetInfo, OpenOptions } from '../../dataset.js';
 import { isFloat } from '../../fields/scalars.js';
+import { isGeographic } from '../../geographic.js';
 import { formatCount, warn } from '../../info.js';
 import type { Reader } from '../../registry.js';
 import { createPool } from '../../workers/index.js';
@@ -72,9 +73,12 @@ function stepOf({ type, scale }: Dimension, farthest: number): number {
 
 export async function open(bytes: ByteSource, options: OpenOptions): Promise<Reader> {
   const metadata = await readMetadata(bytes, options.signal);
-  const { cube, span, schema, pointCount, bounds, crs, geographic } = metadata;
+  const { cube, span, schema, pointCount, bounds, crs } = metadata;
+  const geographic = isGeographic(crs);
   const attributes = attributeNames(metadata);
   const info: DatasetInfo = { format: 'ept', pointCount, bounds, crs, geographic, attributes, warnings: [] };
+  if (schema.unread.length > 0)
+    warn(info, `Dimensions that are not numbers are not read: ${schema.unread.join(', ').slice(0, 200)}.`);
 
   async function read(id: string, entry: Entry, signal?: AbortSignal): Promise<LasPoints[]> {
     const link = bytes.link(`ept-data/${id}.${metadata.dataExtension}`);

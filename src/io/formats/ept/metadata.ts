@@ -4,7 +4,6 @@ import { mapVec3, type Bounds } from '../../../core/bounds.js';
 import { PointloomError } from '../../../core/errors.js';
 import type { ByteSource } from '../../bytes/source.js';
 import { damagedHierarchy, type Entry, type Page } from '../copc/page.js';
-import { isGeographicWkt, type Crs } from '../las/crs.js';
 import { parseSchema, type Schema } from './schema.js';
 
 const DATA_EXTENSIONS = { laszip: 'laz', binary: 'bin', zstandard: 'zst' };
@@ -13,7 +12,8 @@ const MAX_JSON_BYTES = 64 << 20;
 /** In place of a count: the node's subtree has a page of its own. */
 const HAS_PAGE = -1;
 
-export interface Metadata extends Crs {
+export interface Metadata {
+  crs: string | null;
   cube: number[];
   /** Entwine rounds them outwards. */
   bounds: Bounds | null;
@@ -53,14 +53,13 @@ function isBox(box: unknown): box is number[] {
 
 const isCount = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;
 
-function crsOf(srs: unknown): Crs {
+function crsOf(srs: unknown): string | null {
   const { wkt, authority, horizontal, vertical } = Object(srs) as Record<string, unknown>;
-  if (typeof wkt === 'string' && wkt) return { crs: wkt, geographic: isGeographicWkt(wkt) };
+  if (typeof wkt === 'string' && wkt) return wkt;
   const codes = [horizontal, vertical].filter((code) => typeof code === 'string' || typeof code === 'number');
-  if (typeof authority !== 'string' || !horizontal) return { crs: null, geographic: false };
-  // Without WKT only the commonest systems in degrees are known: WGS 84, NAD83 and ETRS89.
-  const geographic = [4326, 4979, 4269, 4258].includes(Number(horizontal));
-  return { crs: `${authority}:${codes.filter(Boolean).join('+')}`, geographic };
+  return typeof authority === 'string' && horizontal
+    ? `${authority}:${codes.filter(Boolean).join('+')}`
+    : null;
 }
 
 function choice<Name extends string>(
@@ -91,7 +90,7 @@ export async function readMetadata(bytes: ByteSource, signal?: AbortSignal): Pro
     dataExtension: DATA_EXTENSIONS[dataType],
     pageExtension:
       PAGE_EXTENSIONS[choice(PAGE_EXTENSIONS, 'hierarchyType', json.hierarchyType ?? 'json', name)],
-    ...crsOf(json.srs),
+    crs: crsOf(json.srs),
   };
 }
 

@@ -1,6 +1,6 @@
 // The dimensions of an EPT point, which have PDAL's names.
 
-import { isScalarType, packedPlaces, type Place } from '../../fields/scalars.js';
+import { isScalarType, type Place } from '../../fields/scalars.js';
 import { claimName } from '../../names.js';
 
 export interface Dimension extends Place {
@@ -14,6 +14,8 @@ export interface Schema {
   position: Dimension[];
   color: Dimension[] | null;
   attributes: Map<string, Dimension>;
+  /** The names of those with a type of the writer's own, such as text. */
+  unread: string[];
 }
 
 const MAX_DIMENSIONS = 4096;
@@ -50,21 +52,26 @@ type Refuse = (fault: string) => Error;
 function parseDimension(item: unknown, refuse: Refuse) {
   const { name, type: kind, size, scale = 1, offset = 0 } = Object(item) as Record<string, unknown>;
   if (typeof name !== 'string') throw refuse('has a dimension with no name');
-  const type = `${KINDS.get(kind)}${typeof size === 'number' && 8 * size}`;
   const quoted = JSON.stringify(name.slice(0, 50));
-  if (!isScalarType(type)) throw refuse(`gives ${quoted} an unknown type or size`);
+  if (typeof size !== 'number' || !Number.isSafeInteger(size) || size < 1)
+    throw refuse(`gives ${quoted} an impossible size`);
   if (typeof scale !== 'number' || typeof offset !== 'number' || !Number.isFinite(scale + offset) || !scale) {
     throw refuse(`gives ${quoted} an impossible scale or offset`);
   }
-  return { name, type, scale, offset };
+  return { name, type: `${KINDS.get(kind)}${8 * size}`, size, scale, offset };
 }
 
 export function parseSchema(list: unknown, refuse: Refuse): Schema {
   if (!Array.isArray(list)) throw refuse('has no schema');
   if (list.length > MAX_DIMENSIONS) throw refuse(`has over ${MAX_DIMENSIONS} dimensions, which is the limit`);
   const parsed = list.map((item) => parseDimension(item, refuse));
-  const places = packedPlaces(parsed.map(({ type }) => type));
-  const all = parsed.map((dimension, i) => ({ ...dimension, ...places[i] }));
+  const step = parsed.reduce((sum, { size }) => sum + size, 0);
+  let end = 0;
+  const all = parsed.flatMap(({ type, size, ...rest }) => {
+    end += size;
+    return isScalarType(type) ? [{ ...rest, type, at: end - size, step }] : [];
+  });
+  const unread = parsed.filter(({ type }) => !isScalarType(type)).map(({ name }) => name);
   const named = (...names: string[]) => names.flatMap((name) => all.find((one) => one.name === name) ?? []);
 
   const position = named('X', 'Y', 'Z');
@@ -75,5 +82,5 @@ export function parseSchema(list: unknown, refuse: Refuse): Schema {
   const attributes = all
     .filter((one) => !position.includes(one) && !color?.includes(one))
     .map((one) => [claimName(STANDARD_NAMES.get(one.name) ?? (one.name || 'extra'), taken), one] as const);
-  return { recordBytes: places[0].step, position, color, attributes: new Map(attributes) };
+  return { recordBytes: step, position, color, attributes: new Map(attributes), unread };
 }

@@ -1,4 +1,5 @@
 import { viewOf } from '../../bytes/source.js';
+import { isGeographic } from '../../geographic.js';
 import type { Header } from './header.js';
 import { textOf, type Vlr } from './vlrs.js';
 
@@ -16,13 +17,6 @@ const PROJECTION_KEYS = [PROJECTED_CRS_KEY, 3074, 3075];
 const MODEL_PROJECTED = 1;
 const MODEL_GEOGRAPHIC = 2;
 const USER_DEFINED = 32767;
-
-/** The first horizontal system decides: a projected one holds the geographic one that it is based on. */
-export function isGeographicWkt(wkt: string): boolean {
-  const horizontal = /\b(PROJ|PROJECTED|GEOG|GEOGRAPHIC|GEOD|GEODETIC|GEOC|LOCAL_|ENG)CR?S\s*[[(]/i;
-  const kind = horizontal.exec(wkt)?.[1].toUpperCase() ?? '';
-  return kind.startsWith('GEOG') || (kind.startsWith('GEOD') && /\bCS\s*[[(]\s*ellipsoidal/i.test(wkt));
-}
 
 /** The keys whose values are plain numbers, from the last record of them. */
 export function geoKeysOf(vlrs: readonly Vlr[]): Map<number, number> {
@@ -57,5 +51,5 @@ export function crsOf(vlrs: readonly Vlr[], { prefersGeoKeys }: Header): Crs {
   const keyed = fromGeoKeys(geoKeysOf(vlrs));
   const code = prefersGeoKeys && keyed.crs?.slice('EPSG:'.length);
   if (!wkt || (code && !new RegExp(`"EPSG"\\s*,\\s*"?${code}\\b`, 'i').test(wkt))) return keyed;
-  return { crs: wkt, geographic: isGeographicWkt(wkt) };
+  return { crs: wkt, geographic: isGeographic(wkt) };
 }

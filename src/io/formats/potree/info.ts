@@ -1,6 +1,6 @@
 import type { Bounds } from '../../../core/bounds.js';
 import type { DatasetInfo } from '../../dataset.js';
-import { isGeographicWkt } from '../las/crs.js';
+import { isGeographic } from '../../geographic.js';
 import type { Json } from './json.js';
 
 /** What both versions say of themselves. The projection is WKT or a PROJ string. */
@@ -11,7 +11,7 @@ export function infoOf(description: Json, bounds: Bounds, attributes: string[]):
     pointCount: description.get('points').optional()?.whole() ?? null,
     bounds,
     crs,
-    geographic: crs !== null && (isGeographicWkt(crs) || /\+proj=(longlat|latlong)\b/.test(crs)),
+    geographic: isGeographic(crs),
     attributes,
     warnings: [],
   };

@@ -7,10 +7,10 @@ import { isManifest } from '../../catalogue/names.js';
 import { claimOf, Tile, TileSet } from '../../catalogue/tile.js';
 import { catalogueTree } from '../../catalogue/tree.js';
 import type { DatasetInfo, OpenOptions } from '../../dataset.js';
+import { isGeographic } from '../../geographic.js';
 import { MIXED_SYSTEMS, sumOf, warn } from '../../info.js';
 import { Part } from '../../part.js';
 import type { Reader } from '../../registry.js';
-import { isGeographicWkt } from '../las/crs.js';
 import { readItems, type Item } from './items.js';
 
 const MAX_BYTES = 256 << 20;
@@ -43,7 +43,7 @@ function infoOf(items: Item[]): DatasetInfo {
     pointCount: sumOf(items.map(({ pointCount }) => pointCount)),
     bounds: null,
     crs,
-    geographic: crs !== null && isGeographicWkt(crs),
+    geographic: isGeographic(crs),
     attributes: [],
     warnings: differ ? [MIXED_SYSTEMS] : [],
   };
