@@ -1,16 +1,25 @@
 // Square points of one size: each pixel takes the nearest point among those that reach it.
 
-@group(0) @binding(0) var<uniform> task: Task;
-@group(0) @binding(1) var<storage, read> source: array<vec2u>;
-@group(0) @binding(2) var<storage, read_write> grown: array<vec2u>;
+@group(0) @binding(3) var<storage, read> source: array<vec2u>;
+@group(0) @binding(4) var<storage, read_write> grown: array<vec2u>;
+
+// The pixels that reach one, each way. 4 stands for any more than 3, and `task.span` then says how many.
+override ACROSS: u32;
+override DOWN: u32;
+// Whether what `grown` holds competes too.
+override MERGES: bool;
 
 fn nearer(a: vec2u, b: vec2u) -> vec2u {
   return select(a, b, (b.x > a.x) | ((b.x == a.x) & (b.y > a.y)));
 }
 
-fn nearestAcross(first: u32, span: u32) -> vec2u {
+fn nearestAcross(first: u32) -> vec2u {
   var best = source[first];
-  for (var at = first + 1; at < first + span; at++) { best = nearer(best, source[at]); }
+  if (ACROSS > 1) { best = nearer(best, source[first + 1]); }
+  if (ACROSS > 2) { best = nearer(best, source[first + 2]); }
+  if (ACROSS > 3) {
+    for (var ahead = 3u; ahead < task.span.x; ahead++) { best = nearer(best, source[first + ahead]); }
+  }
   return best;
 }
 
@@ -19,26 +28,29 @@ fn nearestAcross(first: u32, span: u32) -> vec2u {
 @compute @workgroup_size(GROUP_THREADS)
 fn main(@builtin(global_invocation_id) thread: vec3u) {
   let size = task.targetSize;
-  if (thread.x >= size.x) { return; }
-  let span = task.span;
-  let width = task.sourceSize.x;
-  let merge = task.merge != 0;
   let top = thread.y * COLUMN_PIXELS;
-  var lowest = (top + span.y - 1) * width + thread.x;
+  let bottom = bottomOf(vec2u(thread.x, top), size);
+  if (bottom == top) { return; }
+  let width = task.sourceSize.x;
+  var lowest = (top + task.span.y - 1) * width + thread.x;
   var above = vec2u(0);
   var twoAbove = vec2u(0);
-  if (span.y > 1) { above = nearestAcross(lowest - width, span.x); }
-  if (span.y > 2) { twoAbove = nearestAcross(lowest - 2 * width, span.x); }
+  if (DOWN > 1) { above = nearestAcross(lowest - width); }
+  if (DOWN > 2) { twoAbove = nearestAcross(lowest - 2 * width); }
 
-  for (var row = top; row < min(top + COLUMN_PIXELS, size.y); row++) {
-    let own = nearestAcross(lowest, span.x);
-    var best = nearer(own, nearer(above, twoAbove));
-    for (var back = 3u; back < span.y; back++) { best = nearer(best, source[lowest - back * width]); }
+  for (var row = top; row < bottom; row++) {
+    let own = nearestAcross(lowest);
+    var best = own;
+    if (DOWN > 1) { best = nearer(best, above); }
+    if (DOWN > 2) { best = nearer(best, twoAbove); }
+    if (DOWN > 3) {
+      for (var back = 3u; back < task.span.y; back++) { best = nearer(best, source[lowest - back * width]); }
+    }
     let at = row * size.x + thread.x;
-    if (merge) { best = nearer(best, grown[at]); }
+    if (MERGES) { best = nearer(best, grown[at]); }
     grown[at] = best;
-    twoAbove = select(vec2u(0), above, span.y > 2);
-    above = select(vec2u(0), own, span.y > 1);
+    twoAbove = above;
+    above = own;
     lowest += width;
   }
 }

@@ -2,6 +2,7 @@
 
 struct View {
   size: vec2u,
+  tileSize: vec2u,
   // Pixels from one row of the colour buffer to the next.
   stride: u32,
   slotCount: u32,
@@ -83,7 +84,6 @@ struct Task {
   page: u32,
   // There are only 32-bit atomics, so one dispatch settles depths and a second, with this set, the ids.
   writesIds: u32,
-  merge: u32,
   sizeMode: u32,
   size: f32,
   round: u32,
@@ -98,6 +98,13 @@ struct Host {
   stride: u32,
   logShift: f32,
   isLinear: u32,
+}
+
+// The picture is cut into TILE_COLUMNS by TILE_ROWS tiles. A row of them has a bit for each.
+struct TileRow {
+  // Empty in this frame and in the one before, so the passes over pixels have nothing to change there.
+  @size(12) idle: u32,
+  empty: u32,
 }
 
 // A pixel holds a key and an id. Nearer points have greater keys, and 0 is no point.

@@ -9,6 +9,7 @@ struct Tally {
   requestedPoints: atomic<u32>,
   waitingBlocks: atomic<u32>,
   level: f32,
+  coveredTiles: array<atomic<u32>, TILE_ROWS>,
   pointsByBin: array<atomic<u32>, DENSITY_BINS>,
 }
 
@@ -28,6 +29,7 @@ struct Launch {
 @group(0) @binding(5) var<storage, read_write> tally: Tally;
 @group(0) @binding(6) var<storage, read_write> launches: array<Launch>;
 @group(0) @binding(7) var<storage, read_write> work: array<u32>;
+@group(0) @binding(8) var<storage, read_write> tiles: array<TileRow, TILE_ROWS>;
 
 const SIDE = f32(CELL_MAX);
 const EVERYTHING = 1e30;
@@ -66,6 +68,28 @@ fn projectedArea(rows: mat4x4f, size: vec2f) -> f32 {
   return area * (1 + f32(FOVEA_GAIN - 1) / (1 + dot(gap, gap) * dot(gap, gap)));
 }
 
+// Marks the tiles that a block's points may reach. A pixel of a layer is seen up to its padding left of and above it.
+fn cover(rows: mat4x4f, size: vec2f) {
+  var low = vec2f(0);
+  var high = size;
+  // A block that comes close to the eye has no outline that floats can be trusted with.
+  if (-1024 * greatest(rows, vec4f(0, 0, 0, -1)) > greatest(rows, vec4f(0, 0, 0, 1))) {
+    low = size;
+    high = vec2f(0);
+    for (var index = 0u; index < 8; index++) {
+      let corner = rows * vec4f(SIDE * vec3f((vec3u(index) >> vec3u(0, 1, 2)) & vec3u(1)), 1);
+      low = min(low, corner.xy / corner.w);
+      high = max(high, corner.xy / corner.w);
+    }
+  }
+  let padding = size - vec2f(view.size);
+  let tile = vec4u(clamp(vec4f(low - padding - 1, high + 1), vec4f(0), vec4f(view.size.xyxy - 1))) / view.tileSize.xyxy;
+  let columns = (2u << tile.z) - (1u << tile.x);
+  for (var row = tile.y; row <= tile.w; row++) {
+    if ((atomicLoad(&tally.coveredTiles[row]) & columns) != columns) { atomicOr(&tally.coveredTiles[row], columns); }
+  }
+}
+
 // How many times its area a block deserves, by the importance and the age of its points.
 fn weightOf(block: Block, cloud: Cloud) -> f32 {
   let octaves = difference(vec4f(block.scoreHigh), vec4f(block.scoreLow), vec4f(cloud.scoreHigh), vec4f(cloud.scoreLow));
@@ -94,6 +118,7 @@ fn measure(@builtin(global_invocation_id) thread: vec3u) {
     cloud.rows[0] * block.cellSize.x, cloud.rows[1] * block.cellSize.y, cloud.rows[2] * block.cellSize.z,
     cloud.rows * vec4f(offset.xyz, 1));
   if (!isInView(rows, cloud.layerSize)) { return; }
+  cover(rows, cloud.layerSize);
 
   let first = drawn[slot];
   let waiting = block.count - first;
@@ -132,9 +157,13 @@ fn fill() {
   }
 }
 
-// A thread a block: grants its quota, and lists the strips that hold those points.
+// A thread a block: grants its quota, and lists the strips that hold those points. The first also take a row of tiles.
 @compute @workgroup_size(GROUP_THREADS)
 fn assign(@builtin(global_invocation_id) thread: vec3u) {
+  if (thread.x < TILE_ROWS) {
+    let empty = ~atomicLoad(&tally.coveredTiles[thread.x]);
+    tiles[thread.x] = TileRow(empty & tiles[thread.x].empty, empty);
+  }
   let slot = thread.x;
   if (slot >= view.slotCount || draws[slot].end == 0) { return; }
   let first = draws[slot].first;

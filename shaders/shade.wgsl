@@ -1,17 +1,19 @@
 // Looks up each pixel's colour by its id, and lights it. One dispatch serves four pages.
 
-@group(0) @binding(0) var<uniform> view: View;
-@group(0) @binding(1) var<uniform> task: Task;
-@group(0) @binding(2) var<storage, read> picture: array<vec2u>;
-@group(0) @binding(3) var<storage, read> draws: array<Draw>;
-@group(0) @binding(4) var<storage, read> palettes: array<u32>;
-@group(0) @binding(5) var<storage, read> values0: array<u32>;
-@group(0) @binding(6) var<storage, read> values1: array<u32>;
-@group(0) @binding(7) var<storage, read> values2: array<u32>;
-@group(0) @binding(8) var<storage, read> values3: array<u32>;
-@group(0) @binding(9) var<storage, read_write> colors: array<u32>;
+@group(0) @binding(3) var<storage, read> picture: array<vec2u>;
+@group(0) @binding(4) var<storage, read> draws: array<Draw>;
+@group(0) @binding(5) var<storage, read> palettes: array<u32>;
+@group(0) @binding(6) var<storage, read> values0: array<u32>;
+@group(0) @binding(7) var<storage, read> values1: array<u32>;
+@group(0) @binding(8) var<storage, read> values2: array<u32>;
+@group(0) @binding(9) var<storage, read> values3: array<u32>;
+@group(0) @binding(10) var<storage, read_write> colors: array<u32>;
+
+override IS_LIT: bool;
+override HAS_ONE_PAGE: bool;
 
 fn valueAt(page: u32, address: u32) -> u32 {
+  if (HAS_ONE_PAGE) { return values0[address]; }
   switch (page) {
     case 0: { return values0[address]; }
     case 1: { return values1[address]; }
@@ -57,13 +59,13 @@ fn lightAt(view: View, pixel: vec2u, at: u32, key: u32) -> f32 {
 @compute @workgroup_size(GROUP_THREADS)
 fn main(@builtin(global_invocation_id) thread: vec3u) {
   let seen = view;
-  if (thread.x >= seen.size.x) { return; }
   let firstPage = task.page;
   let top = thread.y * COLUMN_PIXELS;
+  let bottom = bottomOf(vec2u(thread.x, top), seen.size);
   // Neighbouring pixels mostly show one block, so what colours it is fetched only when the block changes.
   var slot = NO_VALUE;
   var paint: Paint;
-  for (var row = top; row < min(top + COLUMN_PIXELS, seen.size.y); row++) {
+  for (var row = top; row < bottom; row++) {
     let at = row * seen.size.x + thread.x;
     let point = picture[at];
     var color = seen.background;
@@ -74,9 +76,9 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
       }
       let address = paint.address + point.y % BLOCK_POINTS;
       let page = (address >> PAGE_BITS) - firstPage;
-      if (page >= 4) { continue; }
+      if (!HAS_ONE_PAGE && page >= 4) { continue; }
       color = colorOf(paint, valueAt(page, address % PAGE_POINTS));
-      if (seen.edlStrength > 0) {
+      if (IS_LIT) {
         let light = lightAt(seen, vec2u(thread.x, row), at, point.x);
         color = pack4x8unorm(vec4f(unpack4x8unorm(color).rgb * light, 1));
       }

@@ -1,12 +1,10 @@
 // Round, world-sized and adaptive points: each point that won a pixel of its layer is stamped on the picture.
 
-@group(0) @binding(0) var<uniform> view: View;
-@group(0) @binding(1) var<uniform> task: Task;
-@group(0) @binding(2) var<storage, read> draws: array<Draw>;
-@group(0) @binding(3) var<storage, read> layer: array<vec2u>;
+@group(0) @binding(3) var<storage, read> draws: array<Draw>;
+@group(0) @binding(4) var<storage, read> layer: array<vec2u>;
 // Worked out with the depths, and used again for the ids.
-@group(0) @binding(4) var<storage, read_write> sizes: array<i32>;
-@group(0) @binding(5) var<storage, read_write> picture: array<atomic<u32>>;
+@group(0) @binding(5) var<storage, read_write> sizes: array<i32>;
+@group(0) @binding(6) var<storage, read_write> picture: array<atomic<u32>>;
 
 // The size that reaches a point's neighbours, found by searching ever wider square rings round it.
 fn adaptiveSize(centre: vec2i, depth: f32, greatest: i32) -> i32 {
@@ -71,9 +69,9 @@ fn stamp(pixel: vec2u, own: u32, point: vec2u) {
 @compute @workgroup_size(GROUP_THREADS)
 fn main(@builtin(global_invocation_id) thread: vec3u) {
   let size = task.sourceSize;
-  if (thread.x >= size.x) { return; }
   let top = thread.y * COLUMN_PIXELS;
-  for (var row = top; row < min(top + COLUMN_PIXELS, size.y); row++) {
+  let bottom = bottomOf(vec2u(thread.x, top), size);
+  for (var row = top; row < bottom; row++) {
     let own = row * size.x + thread.x;
     let point = layer[own];
     if (point.x != 0) { stamp(vec2u(thread.x, row), own, point); }

@@ -4,8 +4,11 @@ import * as shared from '../../core/layout.js';
 export const GROUP_THREADS = 64;
 /** In a pass over the picture, a thread takes this many pixels, one below the other. */
 export const COLUMN_PIXELS = 16;
+/** The picture's tiles: a row of them is the bits of a word, and a workgroup has a thread for each row. */
+export const TILE_COLUMNS = 32;
+export const TILE_ROWS = GROUP_THREADS;
 
-export const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS })
+export const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS, TILE_ROWS })
   .map(([name, value]) => `const ${name} = ${value}${Number.isInteger(value) ? 'u' : ''};\n`)
   .join('')
   .concat(layout);
@@ -16,12 +19,18 @@ const BINDING_TYPES: Record<string, GPUBufferBindingType> = {
   'storage, read_write': 'storage',
 };
 
+/** One pipeline of a shader: its entry point, `main` by default, and the values of its `override` constants. */
+export interface Variant {
+  entryPoint?: string;
+  constants?: Record<string, number>;
+}
+
 /** A shader file. Its buffers are bound by the names that they have there. */
 export class Kernel {
   readonly #device: GPUDevice;
   readonly #bindings: { binding: number; name: string; type: GPUBufferBindingType }[];
   readonly #groupLayout: GPUBindGroupLayout;
-  readonly #describe: (entryPoint: string) => GPUComputePipelineDescriptor;
+  readonly #describe: (variant: Variant) => GPUComputePipelineDescriptor;
   readonly #pipelines = new Map<string, GPUComputePipeline>();
 
   constructor(device: GPUDevice, label: string, source: string) {
@@ -42,22 +51,24 @@ export class Kernel {
     });
     const module = device.createShaderModule({ label, code: PRELUDE + source });
     const pipelineLayout = device.createPipelineLayout({ bindGroupLayouts: [this.#groupLayout] });
-    this.#describe = (entryPoint) => ({ label, layout: pipelineLayout, compute: { module, entryPoint } });
+    this.#describe = (variant) => ({
+      label,
+      layout: pipelineLayout,
+      compute: { module, entryPoint: 'main', ...variant },
+    });
   }
 
   /** Compiles ahead of use, and rejects if the device cannot. */
-  async compile(entryPoint = 'main'): Promise<void> {
-    this.#pipelines.set(
-      entryPoint,
-      await this.#device.createComputePipelineAsync(this.#describe(entryPoint)),
-    );
+  async compile(variant: Variant): Promise<void> {
+    const pipeline = await this.#device.createComputePipelineAsync(this.#describe(variant));
+    this.#pipelines.set(JSON.stringify(variant), pipeline);
   }
 
   /** Readies the pass for a dispatch. */
-  use(pass: GPUComputePassEncoder, buffers: Record<string, GPUBuffer>, entryPoint = 'main'): void {
-    const pipeline =
-      this.#pipelines.get(entryPoint) ?? this.#device.createComputePipeline(this.#describe(entryPoint));
-    this.#pipelines.set(entryPoint, pipeline);
+  use(pass: GPUComputePassEncoder, buffers: Record<string, GPUBuffer>, variant: Variant): void {
+    const key = JSON.stringify(variant);
+    const pipeline = this.#pipelines.get(key) ?? this.#device.createComputePipeline(this.#describe(variant));
+    this.#pipelines.set(key, pipeline);
     const entries = this.#bindings.map(({ binding, name }) => ({
       binding,
       resource: { buffer: buffers[name] },

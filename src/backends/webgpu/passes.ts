@@ -1,5 +1,6 @@
 // Records the dispatches of one frame.
 
+import columnSource from '../../../shaders/column.wgsl?raw';
 import growSource from '../../../shaders/grow.wgsl?raw';
 import rasterizeSource from '../../../shaders/rasterize.wgsl?raw';
 import selectSource from '../../../shaders/select.wgsl?raw';
@@ -9,25 +10,42 @@ import { DENSITY_BINS, MAX_CLIP_VOLUMES, PAGE_POINTS, STRIP_POINTS } from '../..
 import { packColor } from '../../view/color.js';
 import { isPlainSquare } from '../../view/footprint.js';
 import { layerSize, premultiplied, type Frame, type Size } from '../backend.js';
-import { GROUP_THREADS, Kernel, COLUMN_PIXELS } from './kernel.js';
+import { COLUMN_PIXELS, GROUP_THREADS, Kernel, TILE_COLUMNS, TILE_ROWS, type Variant } from './kernel.js';
 import type { Memory } from './memory.js';
 import type { Mirrored } from './mirror.js';
 import { DRAW, TASK, VIEW, type Fields } from './structs.js';
 
 export type Kernels = Record<'select' | 'rasterize' | 'grow' | 'stamp' | 'shade', Kernel>;
 
-/** Compiles what every frame needs. Stamping waits until a style calls for it. */
+/** From this size on, growing across and then down reads less than looking at the whole square. */
+const SEPARABLE_SIZE = 4;
+const SELECT_STEPS = ['measure', 'fill', 'assign'];
+
+const rasterizing = (clips: boolean): Variant => ({ entryPoint: clips ? 'clipped' : 'main' });
+
+function growing(span: number[], merges: boolean): Variant {
+  const [ACROSS, DOWN] = span.map((pixels) => Math.min(pixels, SEPARABLE_SIZE));
+  return { constants: { ACROSS, DOWN, MERGES: Number(merges) } };
+}
+
+function shading(isLit: boolean, pages: number): Variant {
+  return { constants: { IS_LIT: Number(isLit), HAS_ONE_PAGE: Number(pages === 1) } };
+}
+
+/** Compiles what a frame in the default style needs. The rest waits until a style calls for it. */
 export async function createKernels(device: GPUDevice): Promise<Kernels> {
   const kernels = {
     select: new Kernel(device, 'select', selectSource),
     rasterize: new Kernel(device, 'rasterize', rasterizeSource),
-    grow: new Kernel(device, 'grow', growSource),
-    stamp: new Kernel(device, 'stamp', stampSource),
-    shade: new Kernel(device, 'shade', shadeSource),
+    grow: new Kernel(device, 'grow', columnSource + growSource),
+    stamp: new Kernel(device, 'stamp', columnSource + stampSource),
+    shade: new Kernel(device, 'shade', columnSource + shadeSource),
   };
   await Promise.all([
-    ...['measure', 'fill', 'assign'].map((entryPoint) => kernels.select.compile(entryPoint)),
-    ...[kernels.rasterize, kernels.grow, kernels.shade].map((kernel) => kernel.compile()),
+    ...SELECT_STEPS.map((entryPoint) => kernels.select.compile({ entryPoint })),
+    kernels.rasterize.compile(rasterizing(false)),
+    kernels.grow.compile(growing([2, 2], false)),
+    kernels.shade.compile(shading(true, 1)),
   ]);
   return kernels;
 }
@@ -37,13 +55,17 @@ const MAX_BUDGET = 2 ** 32 - 1;
 export const PIXEL_BYTES = 8;
 const LAUNCH_BYTES = 16;
 const PAGES_A_SHADE = 4;
-/** From this size on, growing across and then down reads less than looking at the whole square. */
-const SEPARABLE_SIZE = 4;
+const TILE_ROW_BYTES = 16;
 
 /** Rows that are copied to a texture start at multiples of 256 bytes. */
 export const strideOf = (width: number): number => 64 * Math.ceil(width / 64);
 
 const pair = ({ width, height }: Size) => [width, height];
+
+/** Equal for two frames whose empty tiles hold the same, in every grid. */
+function emptinessOf({ width, height, background, layers }: Frame): string {
+  return JSON.stringify([width, height, background, layers.map(({ padding }) => padding)]);
+}
 
 export class Passes {
   /** Starts with the counts of visible, rendered and remaining points. */
@@ -57,7 +79,7 @@ export class Passes {
   readonly #memory: Memory;
   readonly #frame: Frame;
   readonly #store: Mirrored;
-  readonly #shared: Record<'view' | 'draws' | 'drawn' | 'launches' | 'work', GPUBuffer>;
+  readonly #shared: Record<'view' | 'draws' | 'drawn' | 'launches' | 'work' | 'tiles', GPUBuffer>;
   readonly #layers: GPUBuffer[];
   #taskCount = 0;
 
@@ -76,19 +98,21 @@ export class Passes {
       drawn: memory.buffer('drawn', 4 * slots.length, { keep: true, growsTo: Infinity }),
       launches: memory.filled('launches', launches, GPUBufferUsage.INDIRECT),
       work: memory.buffer('work', (4 * addresses) / STRIP_POINTS, { growsTo: Infinity }),
+      tiles: memory.buffer('tiles', TILE_ROWS * TILE_ROW_BYTES, { usage: GPUBufferUsage.UNIFORM }),
     };
     this.#layers = frame.layers.map((footprint, index) =>
       this.#grid(`layer ${index}`, layerSize(frame, footprint)),
     );
     const [first] = frame.layers;
     const needsNoGrowth = frame.layers.length === 1 && first.padding === 0;
-    this.tally = memory.buffer('tally', 4 * (7 + DENSITY_BINS));
+    this.tally = memory.buffer('tally', 4 * (7 + TILE_ROWS + DENSITY_BINS));
     this.picture = needsNoGrowth ? this.#layers[0] : this.#grid('picture', frame);
     this.colors = memory.buffer('colors', 4 * strideOf(frame.width) * frame.height);
   }
 
-  clear(encoder: GPUCommandEncoder): void {
+  clear(encoder: GPUCommandEncoder, last: Frame | undefined): void {
     encoder.clearBuffer(this.tally);
+    if (last && emptinessOf(last) !== emptinessOf(this.#frame)) encoder.clearBuffer(this.#shared.tiles);
     if (this.#frame.restart)
       for (const buffer of [this.#shared.drawn, ...this.#layers]) encoder.clearBuffer(buffer);
     if (!this.#frame.layers.some(isPlainSquare)) encoder.clearBuffer(this.picture);
@@ -97,8 +121,8 @@ export class Passes {
   select(pass: GPUComputePassEncoder): void {
     const { blocks, clouds } = this.#store;
     const groups = Math.max(1, Math.ceil(this.#frame.update.slots.length / GROUP_THREADS));
-    for (const entryPoint of ['measure', 'fill', 'assign']) {
-      this.#kernels.select.use(pass, { ...this.#shared, blocks, clouds, tally: this.tally }, entryPoint);
+    for (const entryPoint of SELECT_STEPS) {
+      this.#kernels.select.use(pass, { ...this.#shared, blocks, clouds, tally: this.tally }, { entryPoint });
       pass.dispatchWorkgroups(entryPoint === 'fill' ? 1 : groups);
     }
   }
@@ -120,7 +144,7 @@ export class Passes {
           this.#kernels.rasterize.use(
             pass,
             { ...this.#shared, ...buffers, layer, task, volumes },
-            clip.length > 0 ? 'clipped' : 'main',
+            rasterizing(clip.length > 0),
           );
           pass.dispatchWorkgroupsIndirect(this.#shared.launches, page * LAUNCH_BYTES);
         });
@@ -140,13 +164,14 @@ export class Passes {
 
   shade(pass: GPUComputePassEncoder): void {
     const { pages, palettes } = this.#store;
+    const variant = shading(this.#frame.edl.strength > 0, pages.length);
     for (let page = 0; page < pages.length; page += PAGES_A_SHADE) {
       const [values0, values1, values2, values3] = [0, 1, 2, 3].map(
         (k) => (pages[page + k] ?? pages[0]).values,
       );
       const { picture, colors } = this;
       const buffers = { picture, colors, palettes, values0, values1, values2, values3 };
-      this.#overPixels(pass, 'shade', this.#frame, buffers, { page });
+      this.#overPixels(pass, 'shade', this.#frame, buffers, { page }, variant);
     }
   }
 
@@ -155,16 +180,16 @@ export class Passes {
     const { size } = frame.layers[index];
     let source = this.#layers[index];
     let sourceSize = layerSize(frame, frame.layers[index]);
-    const grow = (grown: GPUBuffer, target: Size, fields: Fields) => {
+    const grow = (grown: GPUBuffer, target: Size, span: number[], merges: boolean) => {
       const sizes = { sourceSize: pair(sourceSize), targetSize: pair(target) };
-      this.#overPixels(pass, 'grow', target, { source, grown }, { ...sizes, ...fields });
+      this.#overPixels(pass, 'grow', target, { source, grown }, { ...sizes, span }, growing(span, merges));
       [source, sourceSize] = [grown, target];
     };
     if (size >= SEPARABLE_SIZE) {
       const half = { width: frame.width, height: sourceSize.height };
-      grow(this.#grid(`half grown ${index}`, half), half, { span: [size, 1] });
+      grow(this.#grid(`half grown ${index}`, half), half, [size, 1], false);
     }
-    grow(this.picture, frame, { span: [size >= SEPARABLE_SIZE ? 1 : size, size], merge: Number(merge) });
+    grow(this.picture, frame, [size >= SEPARABLE_SIZE ? 1 : size, size], merge);
   }
 
   #stamp(pass: GPUComputePassEncoder, index: number, writesIds: number): void {
@@ -188,8 +213,9 @@ export class Passes {
     size: Size,
     buffers: Record<string, GPUBuffer>,
     task: Fields,
+    variant: Variant = {},
   ): void {
-    this.#kernels[kernel].use(pass, { ...this.#shared, ...buffers, task: this.#task(task) });
+    this.#kernels[kernel].use(pass, { ...this.#shared, ...buffers, task: this.#task(task) }, variant);
     pass.dispatchWorkgroups(Math.ceil(size.width / GROUP_THREADS), Math.ceil(size.height / COLUMN_PIXELS));
   }
 
@@ -206,6 +232,10 @@ export class Passes {
     const { near, far, pixelPerDepth, pixelAtZero } = frame.projection;
     return {
       size: pair(frame),
+      tileSize: [
+        Math.ceil(frame.width / TILE_COLUMNS),
+        COLUMN_PIXELS * Math.ceil(frame.height / (TILE_ROWS * COLUMN_PIXELS)),
+      ],
       stride: strideOf(frame.width),
       slotCount: frame.update.slots.length,
       near,

@@ -117,7 +117,7 @@ class WebGpuRenderer implements Renderer {
     this.#memory.uploadedBytes = 0;
     const passes = new Passes(this.#kernels, this.#memory, frame, this.#mirror.update(frame));
     const encoder = this.#device.createCommandEncoder();
-    passes.clear(encoder);
+    passes.clear(encoder, this.#last?.frame);
 
     const points = this.#beginPass(encoder, 0);
     passes.select(points);
