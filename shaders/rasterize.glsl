@@ -44,8 +44,8 @@ void main() {
   vec2 pixel = placed.xy / placed.w;
   bool shown = placed.z >= depthRange.x && placed.z <= depthRange.y
     && all(greaterThanEqual(pixel, vec2(0))) && all(lessThan(pixel, size));
-  if (run.y != 0u && isHidden(gl_VertexID)) shown = false;
-  if (clipCount > 0 && isClipped(placed.xyz)) shown = false;
+  if (HAS_MASKS && run.y != 0u && isHidden(gl_VertexID)) shown = false;
+  if (CLIPS && isClipped(placed.xyz)) shown = false;
 
   point = uvec2(keyOf(placed.z), run.x + uint(gl_VertexID));
   // At a pixel's centre, the rasterizer's rounding cannot move the point to a neighbour.

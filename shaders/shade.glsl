@@ -15,7 +15,7 @@ uniform uint page;
 uniform float edlStrength;
 uniform int edlRadius;
 
-#ifdef FOR_HOST
+#if FOR_HOST
 uniform vec2 viewportCorner;
 uniform vec4 depthCurve;
 uniform float logShift;
@@ -58,7 +58,7 @@ void main() {
   vec2 place = gl_FragCoord.xy - viewportCorner;
   ivec2 pixel = ivec2(place.x, float(textureSize(picture, 0).y) - place.y);
   uvec2 point = pointAt(picture, pixel);
-#ifdef FOR_HOST
+#if FOR_HOST
   if (point.x == 0u) discard;
 #else
   color = background;
@@ -69,9 +69,9 @@ void main() {
   if (address >> PAGE_BITS != page) discard;
   uint bytes = colorOf(point.y, wordAt(values, int(address & uint(PAGE_POINTS - 1))));
   color = vec4(vec3((uvec3(bytes) >> uvec3(0, 8, 16)) & 255u) / 255.0, 1);
-  if (edlStrength > 0.0) color.rgb *= lightAt(pixel, point.x);
+  if (IS_LIT) color.rgb *= lightAt(pixel, point.x);
 
-#ifdef FOR_HOST
+#if FOR_HOST
   vec3 decoded = mix(pow((color.rgb + 0.055) / 1.055, vec3(2.4)), color.rgb / 12.92, lessThanEqual(color.rgb, vec3(0.04045)));
   if (isLinear) color.rgb = decoded;
   float depth = depthOf(point.x);

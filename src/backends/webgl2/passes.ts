@@ -8,7 +8,7 @@ import type { Run } from '../selection.js';
 import type { Gl } from './context.js';
 import type { Memory, Texture } from './memory.js';
 import { pageOf, placeInPage, type Mirrored } from './mirror.js';
-import type { Program, Programs, Uniforms } from './program.js';
+import type { Programs, Uniforms } from './program.js';
 import type { State } from './state.js';
 
 /** Up to this size, one look round a pixel is cheaper than one along each axis. */
@@ -21,6 +21,13 @@ export interface Tools {
   state: State;
   /** The largest point that the driver draws, in pixels. */
   pointSizeLimit: number;
+}
+
+/** Proves the driver's compiler on what a frame in the default style needs. */
+export function compileDefaults(programs: Programs, forHost: boolean): void {
+  programs.get('rasterize', { HAS_MASKS: false, CLIPS: false });
+  programs.get('grow', { ACROSS: 2, DOWN: 2, MERGES: false });
+  programs.get('shade', { IS_LIT: true, FOR_HOST: Number(forHost) });
 }
 
 export class Passes {
@@ -66,21 +73,19 @@ export class Passes {
 
   /** The last pass: colours and lights the picture, on whatever is being drawn on. */
   shade(picture: Texture, background: readonly number[]): void {
-    this.#shadeWith(this.#tools.programs.shade, picture, {
-      background: background.map((byte) => byte / 255),
-    });
+    this.#shade(picture, false, { background: background.map((byte) => byte / 255) });
   }
 
   /** Shades for a host: with depth, and no background. */
   composite(picture: Texture, uniforms: Uniforms): void {
-    const { composite } = this.#tools.programs;
-    if (composite) this.#shadeWith(composite, picture, uniforms);
+    this.#shade(picture, true, uniforms);
   }
 
-  #shadeWith(program: Program, picture: Texture, uniforms: Uniforms): void {
-    const { gl } = this.#tools;
+  #shade(picture: Texture, forHost: boolean, uniforms: Uniforms): void {
+    const { gl, programs } = this.#tools;
     const { pages, blocks, palettes } = this.#mirrored;
     const { edl } = this.frame;
+    const program = programs.get('shade', { IS_LIT: edl.strength > 0, FOR_HOST: Number(forHost) });
     pages.forEach(({ values }, page) => {
       program.use({
         picture,
@@ -105,7 +110,9 @@ export class Passes {
   #drawRuns(runs: Run[], { width, height }: Size, clip: number[]): void {
     const { gl, state, programs } = this.#tools;
     const { near, far } = this.frame.projection;
-    const [rowsLocation, runLocation] = ['rows', 'run'].map((name) => programs.rasterize.locate(name));
+    const HAS_MASKS = runs.some(({ resident }) => resident.mask);
+    const program = programs.get('rasterize', { HAS_MASKS, CLIPS: clip.length > 0 });
+    const [rowsLocation, runLocation] = ['rows', 'run'].map((name) => program.locate(name));
     const [exactRows, rows] = [new Float64Array(16), new Float32Array(16)];
     let page = -1;
     for (const { resident, cloud, first, end } of runs) {
@@ -113,13 +120,13 @@ export class Passes {
         page = pageOf(resident);
         const { cells, masks } = this.#mirrored.pages[page];
         state.drawFrom(cells);
-        programs.rasterize.use({
+        program.use({
           masks,
           size: [width, height],
           depthRange: [near, far],
           clipCount: clip.length / 16,
         });
-        if (clip.length > 0) gl.uniformMatrix4fv(programs.rasterize.locate('volumes[0]'), false, clip);
+        if (clip.length > 0) gl.uniformMatrix4fv(program.locate('volumes[0]'), false, clip);
       }
       const start = placeInPage(resident);
       blockRows(cloud.placement, resident.block.bounds, exactRows);
@@ -144,7 +151,7 @@ export class Passes {
     const { width, height, maxPointSize } = this.frame;
     const draw = (nearest: Texture | null) =>
       this.#depthTested(this.frame, () => {
-        programs.stamp.use({
+        programs.get('stamp').use({
           layer,
           blocks: this.#mirrored.blocks,
           nearest: nearest ?? layer,
@@ -178,7 +185,10 @@ export class Passes {
     const size = { width: source.width - span[0] + 1, height: source.height - span[1] + 1 };
     const grid = memory.target('RG32UI', size);
     state.drawOn(grid);
-    programs.grow.use({ source, span, rival: rival ?? source, merges: rival !== null });
+    const [ACROSS, DOWN] = span.map((pixels) => Math.min(pixels, SMALL_SQUARE + 1));
+    programs
+      .get('grow', { ACROSS, DOWN, MERGES: rival !== null })
+      .use({ source, span, rival: rival ?? source });
     gl.drawArrays(gl.TRIANGLES, 0, 3);
     memory.recycle(rival);
     return grid;

@@ -3,15 +3,23 @@ import layout from '../../../shaders/layout.glsl?raw';
 import rasterize from '../../../shaders/rasterize.glsl?raw';
 import shade from '../../../shaders/shade.glsl?raw';
 import stamp from '../../../shaders/stamp.glsl?raw';
+import { PointloomError } from '../../core/errors.js';
 import * as shared from '../../core/layout.js';
 import type { Gl } from './context.js';
 import * as own from './layout.js';
 import type { Texture } from './memory.js';
 
-const PRELUDE = Object.entries({ ...shared, ...own })
-  .map(([name, value]) => `#define ${name} ${value}${value >= 2 ** 31 ? 'u' : ''}\n`)
-  .join('')
-  .concat(layout);
+/** Constants of a shader. Each set of them makes a program of its own, without the code that they rule out. */
+type Defines = Record<string, number | boolean>;
+
+function define(defines: Defines): string {
+  return Object.entries(defines)
+    .map(([name, value]) => `#define ${name} ${value}${Number(value) >= 2 ** 31 ? 'u' : ''}\n`)
+    .join('');
+}
+
+const PRELUDE = define({ ...shared, ...own }) + layout;
+const SOURCES = { rasterize, grow, stamp, shade };
 
 export type Uniforms = Record<string, number | boolean | readonly number[] | Texture>;
 
@@ -36,7 +44,8 @@ export class Program {
     gl.linkProgram(program);
     if (!gl.getProgramParameter(program, gl.LINK_STATUS)) {
       const logs = [...shaders.map((shader) => gl.getShaderInfoLog(shader)), gl.getProgramInfoLog(program)];
-      throw new Error(gl.isContextLost() ? 'the context is lost.' : `a shader failed: ${logs.join(' ')}`);
+      if (gl.isContextLost()) throw new PointloomError('DEVICE_LOST', 'the context is lost.');
+      throw new Error(`a shader failed: ${logs.join(' ')}`);
     }
     for (const shader of shaders) gl.deleteShader(shader);
 
@@ -63,7 +72,8 @@ export class Program {
     let unit = 0;
     for (const [name, value] of Object.entries(uniforms)) {
       const uniform = this.#uniforms.get(name);
-      if (!uniform) throw new Error(`The shader has no uniform ${name}.`);
+      // The compiler drops those that only ruled-out code reads.
+      if (!uniform) continue;
       if (typeof value === 'object' && 'handle' in value) {
         gl.activeTexture(gl.TEXTURE0 + unit);
         gl.bindTexture(gl.TEXTURE_2D, value.handle);
@@ -93,14 +103,23 @@ export class Program {
   }
 }
 
-export type Programs = Record<'rasterize' | 'grow' | 'stamp' | 'shade', Program> & { composite?: Program };
+/** Compiles each program when it is first asked for. */
+export class Programs {
+  readonly #gl: Gl;
+  readonly #compiled = new Map<string, Program>();
 
-export function createPrograms(gl: Gl, forHost: boolean): Programs {
-  return {
-    rasterize: new Program(gl, rasterize),
-    grow: new Program(gl, grow),
-    stamp: new Program(gl, stamp),
-    shade: new Program(gl, shade),
-    ...(forHost && { composite: new Program(gl, `#define FOR_HOST\n${shade}`) }),
-  };
+  constructor(gl: Gl) {
+    this.#gl = gl;
+  }
+
+  get(name: keyof typeof SOURCES, defines: Defines = {}): Program {
+    const head = define(defines);
+    const program = this.#compiled.get(name + head) ?? new Program(this.#gl, head + SOURCES[name]);
+    this.#compiled.set(name + head, program);
+    return program;
+  }
+
+  dispose(): void {
+    for (const program of this.#compiled.values()) program.dispose();
+  }
 }

@@ -21,8 +21,8 @@ import {
 import { composite, targetOf } from './guest.js';
 import { Memory, type Texture } from './memory.js';
 import { Mirror } from './mirror.js';
-import { Passes, type Tools } from './passes.js';
-import { createPrograms } from './program.js';
+import { compileDefaults, Passes, type Tools } from './passes.js';
+import { Programs } from './program.js';
 import { Queue } from './queue.js';
 import { State } from './state.js';
 
@@ -67,7 +67,8 @@ class WebGl2Renderer implements Renderer {
   constructor(gl: Gl, adapter: Adapter, options: RendererOptions) {
     this.adapter = adapter;
     const isHosts = options.gl !== undefined;
-    const programs = createPrograms(gl, isHosts);
+    const programs = new Programs(gl);
+    compileDefaults(programs, isHosts);
     this.limits = limitsOf(gl);
     const [, pointSizeLimit] = gl.getParameter(gl.ALIASED_POINT_SIZE_RANGE) as Float32Array;
     this.#options = options;
@@ -143,7 +144,7 @@ class WebGl2Renderer implements Renderer {
     const { gl, programs, memory, state } = this.#tools;
     gl.canvas.removeEventListener('webglcontextlost', this.#onLost);
     this.#queue.close();
-    for (const part of [memory, state, ...Object.values(programs)]) part.dispose();
+    for (const part of [memory, state, programs]) part.dispose();
     this.#last = null;
     if (!this.#options.canvas && !this.#options.gl) releaseContext(gl);
   }
