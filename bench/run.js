@@ -1,6 +1,6 @@
 // Runs the benchmark cases against dist/, prints a table for each kind, and writes JSON and pictures.
 
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { cpus } from 'node:os';
 import { join, relative } from 'node:path';
@@ -12,12 +12,13 @@ import { BenchBrowser } from './lib/browser.js';
 import { cases } from './lib/cases.js';
 import { formatTables } from './lib/report.js';
 
-const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--out FOLDER] [--against FILE]
+const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--scan FILE] [--out FOLDER] [--against FILE]
 
-  NAME          Run only the cases whose name contains NAME
-  --points N    Use N points; targets are judged only at each case's own size
-  --frames N    Time N frames
-  --out FOLDER  Write there (default: bench/results)
+  NAME            Run only the cases whose name contains NAME
+  --points N      Use N points; targets are judged only at each case's own size
+  --frames N      Time N frames
+  --scan FILE     The real scan to draw (default: the lion of ../shared/corpus)
+  --out FOLDER    Write there (default: bench/results)
   --against FILE  Fail if a speed-up is over 20% below that in a saved bench.json
 
 Cases: ${cases.map(({ name }) => name).join(', ')}`;
@@ -26,7 +27,7 @@ function readOptions() {
   const text = { type: 'string' };
   const { values, positionals } = parseArgs({
     allowPositionals: true,
-    options: { points: text, frames: text, out: text, against: text, help: { type: 'boolean' } },
+    options: { points: text, frames: text, scan: text, out: text, against: text, help: { type: 'boolean' } },
   });
   const count = (name) => {
     if (values[name] === undefined) return undefined;
@@ -35,13 +36,14 @@ function readOptions() {
     throw new Error(`--${name} must be a whole number above 0; found "${values[name]}".`);
   };
   const only = positionals.length > 0 ? positionals : [''];
-  const { out = fileURLToPath(new URL('results', import.meta.url)), help } = values;
+  const { out = fileURLToPath(new URL('results', import.meta.url)), scan, help } = values;
+  if (scan !== undefined && !existsSync(scan)) throw new Error(`There is no file ${scan}.`);
   const unmatched = only.find((part) => !cases.some(({ name }) => name.includes(part)));
   if (unmatched !== undefined) throw new Error(`No case has "${unmatched}" in its name.`);
   const chosen = cases.filter(({ name }) => only.some((part) => name.includes(part)));
   const saved = values.against && JSON.parse(readFileSync(values.against, 'utf8'));
   if (saved && !Array.isArray(saved.results)) throw new Error(`${values.against} is not a saved bench.json.`);
-  return { chosen, saved, points: count('points'), frames: count('frames'), out, help };
+  return { chosen, saved, points: count('points'), frames: count('frames'), scan, out, help };
 }
 
 async function runCase(benchCase, options, browser) {
@@ -50,7 +52,13 @@ async function runCase(benchCase, options, browser) {
   const frames = options.frames ?? benchCase.frames;
   console.error(`Running ${name}`);
   try {
-    const { figures, checks, pictures = {} } = await benchCase.run({ points, frames, browser });
+    const {
+      figures,
+      checks,
+      pictures = {},
+      skipped,
+    } = await benchCase.run({ points, frames, scan: options.scan, browser });
+    if (skipped) return { name, points, frames, skipped };
     for (const [side, image] of Object.entries(pictures)) {
       await writePng(join(options.out, `${name}.${side}.png`), image);
     }
@@ -83,7 +91,7 @@ async function main(options) {
   console.log(`${formatTables(options.chosen, results)}\n\nWrote ${relative('.', file)}`);
 
   // A missed target is a result. A wrong picture makes the figures worthless.
-  if (results.some(({ error, checks }) => error || checks.some(({ passed }) => !passed)))
+  if (results.some(({ error, checks }) => error || checks?.some(({ passed }) => !passed)))
     process.exitCode = 1;
   for (const line of options.saved ? regressions(options.saved, results) : []) {
     console.error(line);

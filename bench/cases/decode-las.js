@@ -1,11 +1,10 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { decodeWithPointloom } from '../lib/decoding.js';
+import { decodeWithPointloom, raceReaders, rateColumns } from '../lib/decoding.js';
 import { generateLas } from '../lib/las-files.js';
-import { median } from '../lib/statistics.js';
+import { millions } from '../lib/statistics.js';
 
 const REAL_LAZ = new URL('../../../shared/corpus/laz/indoor.laz', import.meta.url);
-const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
 
 const NOTE =
   'From bytes in memory to typed arrays with float64 positions, taking turns after one warm-up each. Pointloom ' +
@@ -29,26 +28,15 @@ function valuesAgree(chunks, { POSITION, COLOR_0, intensity, classification }) {
   return at > 0 && at === intensity.value.length;
 }
 
-async function timeMs(work) {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
-
 async function race(file, frames) {
   const { LASLoader } = await import('@loaders.gl/las');
   const { buffer } = new Uint8Array(file);
-  const ours = () => decodeWithPointloom(buffer, { colorDepth: 16 });
-  const peer = () => LASLoader.parseSync(buffer, { las: { fp64: true, colorDepth: 16 } });
-  const { attributes, header } = peer();
-  const agree = valuesAgree(await ours(), attributes);
-  const [oursMs, peerMs] = [[], []];
-  for (let i = 0; i < frames; i++) {
-    oursMs.push(await timeMs(ours));
-    peerMs.push(await timeMs(peer));
-  }
-  const [rate, peerRate] = [oursMs, peerMs].map((timesMs) => (1000 * header.vertexCount) / median(timesMs));
-  return { rate, peerRate, ratio: rate / peerRate, count: header.vertexCount, agree };
+  const readers = [
+    () => decodeWithPointloom(buffer, { colorDepth: 16 }),
+    () => LASLoader.parseSync(buffer, { las: { fp64: true, colorDepth: 16 } }).attributes,
+  ];
+  const { ours, theirs, figures } = await raceReaders(readers, frames);
+  return { ...figures, agree: valuesAgree(ours, theirs) };
 }
 
 async function run({ points, frames, compressed }) {
@@ -74,9 +62,7 @@ export default [
   points,
   frames: 3,
   columns: {
-    Pointloom: ({ rate }) => millions(rate),
-    'loaders.gl': ({ peerRate }) => millions(peerRate),
-    Ratio: ({ ratio }) => `${ratio.toFixed(2)}×`,
+    ...rateColumns('loaders.gl'),
     'Real file': ({ real }) =>
       real ? `${millions(real.rate)} to ${millions(real.peerRate)}, ${real.ratio.toFixed(2)}×` : 'none',
   },

@@ -1,8 +1,6 @@
-import { decodeWithPointloom } from '../lib/decoding.js';
-import { median } from '../lib/statistics.js';
+import { decodeWithPointloom, raceReaders, rateColumns } from '../lib/decoding.js';
 
 const RECORD_BYTES = 27;
-const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
 
 function generatePly(points) {
   const floats = ['x', 'y', 'z', 'nx', 'ny', 'nz'].map((name) => `property float ${name}\n`);
@@ -40,21 +38,13 @@ async function run({ points, frames }) {
   const { Color } = await import('three');
   const { PLYLoader } = await import('three/addons/loaders/PLYLoader.js');
   const file = generatePly(points);
-  const sides = [() => decodeWithPointloom(file), () => new PLYLoader().parse(file)];
-  const { attributes } = sides[1]();
-  const agree = valuesAgree(await sides[0](), attributes, Color);
-  const timesMs = [[], []];
-  for (let turn = 0; turn < 2 * frames; turn++) {
-    const start = performance.now();
-    await sides[turn % 2]();
-    timesMs[turn % 2].push(performance.now() - start);
-  }
-  const [rate, peerRate] = timesMs.map((times) => (1000 * points) / median(times));
+  const readers = [() => decodeWithPointloom(file), () => new PLYLoader().parse(file).attributes];
+  const { ours, theirs, figures } = await raceReaders(readers, frames);
   return {
-    figures: { rate, peerRate, ratio: rate / peerRate },
+    figures,
     checks: [
-      { name: 'reads every point', passed: attributes.position.count === points },
-      { name: 'the values agree', passed: agree },
+      { name: 'reads every point', passed: figures.count === points },
+      { name: 'the values agree', passed: valuesAgree(ours, theirs, Color) },
     ],
   };
 }
@@ -67,11 +57,7 @@ export default {
     'Pointloom decodes in workers. The PLYLoader of three.js uses one thread, and also makes colour linear.',
   points: 1_000_000,
   frames: 5,
-  columns: {
-    Pointloom: ({ rate }) => millions(rate),
-    'three.js': ({ peerRate }) => millions(peerRate),
-    Ratio: ({ ratio }) => `${ratio.toFixed(2)}×`,
-  },
+  columns: rateColumns('three.js'),
   targets: [{ name: '5× three.js', isMet: ({ ratio }) => ratio >= 5 }],
   run,
 };

@@ -1,7 +1,6 @@
 import { REVISION } from 'three';
 import { XYZLoader } from 'three/addons/loaders/XYZLoader.js';
-import { decodeWithPointloom } from '../lib/decoding.js';
-import { median } from '../lib/statistics.js';
+import { decodeWithPointloom, raceReaders, rateColumns } from '../lib/decoding.js';
 
 const TARGET = 3;
 
@@ -31,20 +30,12 @@ function toLinear(byte) {
 
 async function run({ points, frames, hasColors }) {
   const bytes = writeXyz(points, hasColors);
-  const sides = [decodeWithPointloom, readWithThree].map((read) => ({ read, timesMs: [], result: null }));
-  // The first turn warms both up.
-  for (let turn = 0; turn <= frames; turn++) {
-    for (const side of sides) {
-      const startMs = performance.now();
-      side.result = await side.read(bytes);
-      if (turn > 0) side.timesMs.push(performance.now() - startMs);
-    }
-  }
-  const [pointloomMs, threeMs] = sides.map(({ timesMs }) => median(timesMs));
-  const [chunks, { position, color }] = sides.map(({ result }) => result);
+  const readers = [() => decodeWithPointloom(bytes), () => readWithThree(bytes)];
+  const { ours: chunks, theirs, figures } = await raceReaders(readers, frames);
+  const { position, color } = theirs;
   const adapters = { pointloom: 'workers, to float64', three: `XYZLoader r${REVISION}, to float32` };
   return {
-    figures: { pointloomMs, threeMs, speedup: threeMs / pointloomMs, adapters },
+    figures: { ...figures, adapters },
     checks: [
       { name: 'same positions', passed: agrees(chunks, 'positions', position.array, Math.fround) },
       { name: 'same colours', passed: !hasColors || agrees(chunks, 'colors', color.array, toLinear) },
@@ -54,14 +45,10 @@ async function run({ points, frames, hasColors }) {
 
 export default [false, true].map((hasColors) => ({
   name: hasColors ? 'decode-xyz-rgb' : 'decode-xyz',
-  title: 'XYZ text, from bytes in memory to typed arrays',
+  title: 'Decoding XYZ text, in millions of points a second; medians',
   points: 1_000_000,
   frames: 5,
-  columns: {
-    'Pointloom ms': ({ pointloomMs }) => pointloomMs.toFixed(0),
-    'three.js ms': ({ threeMs }) => threeMs.toFixed(0),
-    'Times as fast': ({ speedup }) => speedup.toFixed(1),
-  },
-  targets: [{ name: `at least ${TARGET}× three.js`, isMet: ({ speedup }) => speedup >= TARGET }],
+  columns: rateColumns('three.js'),
+  targets: [{ name: `at least ${TARGET}× three.js`, isMet: ({ ratio }) => ratio >= TARGET }],
   run: (settings) => run({ ...settings, hasColors }),
 }));

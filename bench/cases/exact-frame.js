@@ -1,47 +1,96 @@
+import { existsSync, readFileSync } from 'node:fs';
 import * as drawing from '../lib/drawing.js';
+import { comparePictures, decodePicture } from '../lib/pictures.js';
+import { median } from '../lib/statistics.js';
 
-const WEBGPU_TARGETS = [
-  drawing.atLeast(3),
-  { name: 'at most 16 bytes a point', isMet: ({ gpuBytesPerPoint }) => gpuBytesPerPoint <= 16 },
-];
+const LION = new URL('../../../shared/corpus/copc/lion_takanawa.copc.laz', import.meta.url);
+
+const TARGETS = {
+  webgpu: [
+    drawing.atLeast(6),
+    { name: 'at most 16 bytes a point', isMet: ({ gpuBytesPerPoint }) => gpuBytesPerPoint <= 16 },
+  ],
+  webgl2: [],
+  cpu: [drawing.atLeast(20)],
+};
+
+/** What each case changes from the town in scan order, in its own colours and unlit. */
+const SCENES = {
+  ordered: {},
+  shuffled: { order: 'shuffled' },
+  lit: { hasDefaultLook: true },
+  scan: { scanUrl: '/scan' },
+};
 
 const NOTE =
-  'GPU bytes a point are for position and colour, with block tables and spare room. They leave out the ' +
+  'The town comes in the order of its scan lines, or shuffled. "lit" is the default style with eye-dome lighting, ' +
+  'which three.js does without. "scan" is a real one, repeated side by side. The floor is one bare compute pass of ' +
+  'depths. GPU bytes a point are for position and colour, with block tables and spare room. They leave out the ' +
   'screen-sized buffers, which are measured with a cloud of one point and shown beside them.';
 
 const columns = {
   ...drawing.TIME_COLUMNS,
+  'Floor ms': ({ floorMs }) => floorMs?.toFixed(1) ?? '',
   'GPU bytes a point': ({ gpuBytesPerPoint }) => gpuBytesPerPoint.toFixed(1),
   'GPU screen MB': ({ gpuScreenBytes }) => (gpuScreenBytes / 1e6).toFixed(1),
   ...drawing.AGREEMENT_COLUMNS,
 };
 
-async function run({ browser, ...settings }) {
-  const { sides, gpuBytes, screenBytes, renderedPoints } = await browser.run('exact-frame.js', {
-    ...drawing.SCENE,
-    ...settings,
-  });
+/** The floor's points are of one pixel, so ours cover them, and at most their own size more. */
+function floorChecks(ours, floor) {
+  const { litShare, coverageAgreement } = comparePictures(ours, floor, drawing.SCENE.background);
+  const passed = litShare >= 0.99 && coverageAgreement >= 0.99 / drawing.SCENE.pointSize ** 2;
+  return [{ name: 'the floor draws the same points', passed }];
+}
+
+function pictureChecks(figures, { hasDefaultLook }) {
+  const [coverage, colors] = drawing.samePicture(figures);
+  return [
+    coverage,
+    hasDefaultLook ? { name: 'lighting only darkens', passed: figures.brighterShare < 0.05 } : colors,
+  ];
+}
+
+async function run({ browser, scan = LION, ...settings }) {
+  if (settings.scanUrl && !existsSync(scan))
+    return { skipped: 'it needs a real scan. Name one with --scan.' };
+  const routes = settings.scanUrl && {
+    '/scan': { type: 'application/octet-stream', body: readFileSync(scan) },
+  };
+  const peers = settings.backend === 'webgpu' ? ['three', 'floor'] : ['three'];
+  const { sides, gpuBytes, screenBytes, renderedPoints } = await browser.run(
+    'exact-frame.js',
+    { ...drawing.SCENE, ...settings, peers },
+    routes,
+  );
   const { figures, pictures } = drawing.compareSides(sides);
-  const gpuBytesPerPoint = (gpuBytes - screenBytes) / settings.points;
+  const floor = sides[2];
+  if (floor) pictures.floor = decodePicture(floor.picture);
   return {
-    figures: { ...figures, gpuBytesPerPoint, gpuScreenBytes: screenBytes },
+    figures: {
+      ...figures,
+      floorMs: floor && median(floor.timesMs),
+      gpuBytesPerPoint: (gpuBytes - screenBytes) / settings.points,
+      gpuScreenBytes: screenBytes,
+    },
     checks: [
       { name: 'draws every point', passed: renderedPoints === settings.points },
-      ...drawing.samePicture(figures),
+      ...pictureChecks(figures, settings),
+      ...(floor ? floorChecks(pictures.pointloom, pictures.floor) : []),
     ],
     pictures,
   };
 }
 
 export default drawing.BACKENDS.flatMap((backend) =>
-  ['scan', 'shuffled'].map((order) => ({
-    name: `exact-${backend}-${order}`,
-    title: `An exact frame of the town: ${drawing.SCENE_TITLE}`,
+  Object.entries(SCENES).map(([name, scene]) => ({
+    name: `exact-${backend}-${name}`,
+    title: `An exact frame: ${drawing.SCENE_TITLE}`,
     note: NOTE,
     points: 4_000_000,
-    frames: 9,
+    frames: 7,
     columns,
-    targets: backend === 'webgpu' ? WEBGPU_TARGETS : [],
-    run: (settings) => run({ ...settings, backend, order }),
+    targets: TARGETS[backend],
+    run: (settings) => run({ ...settings, ...scene, backend }),
   })),
 );

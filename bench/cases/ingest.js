@@ -1,7 +1,6 @@
-import { median } from '../lib/statistics.js';
+import { median, millions } from '../lib/statistics.js';
 
 const PUSH_POINTS = 100_000;
-const millions = (perSecond) => (perSecond / 1e6).toFixed(1);
 
 const NOTE =
   'Pushes of 100,000 scattered points with an intensity, into a ring of the size shown and one a tenth as large. ' +

@@ -1,6 +1,6 @@
 import * as drawing from '../lib/drawing.js';
 
-const SPEEDUPS = { webgpu: 12, webgl2: 4 };
+const SPEEDUPS = { webgpu: 20, webgl2: 4 };
 
 async function run({ browser, ...settings }) {
   const pointBudget = Math.ceil(settings.points / 8);
@@ -24,7 +24,7 @@ export default drawing.BACKENDS.map((backend) => ({
   name: `moving-${backend}`,
   title: `A moving view, with a budget of an eighth of the points; three.js draws them all: ${drawing.SCENE_TITLE}`,
   points: 8_000_000,
-  frames: 5,
+  frames: 7,
   columns: {
     ...drawing.TIME_COLUMNS,
     'Points drawn': ({ mostRendered }) => mostRendered.toLocaleString('en-US'),
@@ -34,5 +34,5 @@ export default drawing.BACKENDS.map((backend) => ({
     ...(backend in SPEEDUPS ? [drawing.atLeast(SPEEDUPS[backend])] : []),
     { name: "lights 95% of three.js's pixels", isMet: ({ litShare }) => litShare >= 0.95 },
   ],
-  run: (settings) => run({ ...settings, backend, order: 'scan' }),
+  run: (settings) => run({ ...settings, backend }),
 }));

@@ -51,7 +51,7 @@ async function run(settings) {
   const agreement = comparePictures(pictures.pointloom, pictures.potree, drawing.SCENE.background);
   const adapters = Object.fromEntries(sides.map(({ name, adapter }) => [name, adapter]));
   return {
-    figures: { pointloom, potree, ...agreement, adapters },
+    figures: { pointloom, potree, speedup: potree.frameMs / pointloom.frameMs, ...agreement, adapters },
     checks: [
       {
         name: 'about as many points',

@@ -2,13 +2,13 @@
 const TOLERANCE = 0.2;
 
 /** How many times as fast as its peer a case was; undefined if it has none. */
-const speedupOf = ({ figures }) => figures?.speedup ?? figures?.ratio;
+const speedupOf = ({ figures }) => figures?.ratio ?? figures?.speedup;
 
 /** A line for each case that has fallen behind its speed-up in `saved`, at the same size. */
 export function regressions(saved, results) {
   const pairs = results.flatMap((now) => {
     const before = saved.results.find(({ name, points }) => name === now.name && points === now.points);
-    return before && speedupOf(before)
+    return before && speedupOf(before) && !now.skipped
       ? [{ name: now.name, was: speedupOf(before), is: speedupOf(now) ?? 0 }]
       : [];
   });

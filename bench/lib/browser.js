@@ -5,6 +5,7 @@ const folder = (path) => ({ folder: fileURLToPath(new URL(path, import.meta.url)
 
 const imports = {
   pointloom: '/dist/index.js',
+  'pointloom/io': '/dist/io.js',
   town: '/dist/headless.js',
   'potree-core': '/potree-core/index.js',
   three: '/three/three.module.js',
@@ -16,6 +17,7 @@ const routes = {
     body: `<!doctype html><link rel="icon" href="data:,"><style>body { margin: 0 } canvas { display: block }</style>
       <script type="importmap">${JSON.stringify({ imports })}</script><body>`,
   },
+  '/deck.gl/': folder('../../node_modules/@deck.gl'),
   '/dist/': folder('../../dist'),
   '/page/': folder('../page'),
   '/potree-core/': folder('../../node_modules/potree-core/dist'),

@@ -9,7 +9,7 @@ import { readdir } from 'node:fs/promises';
  * @property {number} frames How many times the work is timed.
  * @property {Record<string, (figures: object) => string>} columns Each heading with what to print under it.
  * @property {{ name: string, isMet: (figures: object) => boolean }[]} targets
- * @property {(run: { points: number, frames: number, browser: object }) => Promise<Measurement>} run
+ * @property {(run: { points: number, frames: number, scan?: string, browser: object }) => Promise<Measurement | { skipped: string }>} run
  *
  * @typedef {object} Measurement
  * @property {object} figures Goes into the JSON. `adapters` names what each side drew with.

@@ -1,4 +1,5 @@
 import { open } from 'pointloom/io';
+import { median, millions } from './statistics.js';
 
 /** All the chunks of a file. */
 export async function decodeWithPointloom(bytes, options) {
@@ -8,3 +9,23 @@ export async function decodeWithPointloom(bytes, options) {
   await dataset.close();
   return chunks;
 }
+
+/** Times Pointloom's reader and a peer's in turns. The turn that warms them up gives what each has read. */
+export async function raceReaders(readers, frames) {
+  const [ours, theirs] = [await readers[0](), await readers[1]()];
+  const timesMs = readers.map(() => []);
+  for (let turn = 0; turn < 2 * frames; turn++) {
+    const startMs = performance.now();
+    await readers[turn % 2]();
+    timesMs[turn % 2].push(performance.now() - startMs);
+  }
+  const count = ours.reduce((sum, { positions }) => sum + positions.length / 3, 0);
+  const [rate, peerRate] = timesMs.map((times) => (1000 * count) / median(times));
+  return { ours, theirs, figures: { count, rate, peerRate, ratio: rate / peerRate } };
+}
+
+export const rateColumns = (peer) => ({
+  Pointloom: ({ rate }) => millions(rate),
+  [peer]: ({ peerRate }) => millions(peerRate),
+  Ratio: ({ ratio }) => `${ratio.toFixed(2)}×`,
+});

@@ -5,7 +5,7 @@ import { median } from './statistics.js';
 
 /** No point of the town has the background's colour, so it tells drawn pixels from empty ones. */
 export const SCENE = { width: 1280, height: 720, pointSize: 2, background: [255, 0, 255, 255] };
-export const SCENE_TITLE = `${SCENE.pointSize} px, ${SCENE.width} × ${SCENE.height}, no eye-dome lighting; medians`;
+export const SCENE_TITLE = `${SCENE.pointSize} px, ${SCENE.width} × ${SCENE.height}; medians`;
 
 export const BACKENDS = ['webgpu', 'webgl2', 'cpu'];
 
@@ -17,7 +17,7 @@ export const percent = (share) => `${(100 * share).toFixed(1)}%`;
 
 export const TIME_COLUMNS = {
   'Pointloom ms': ({ pointloomMs }) => pointloomMs.toFixed(1),
-  'three.js ms': ({ threeMs }) => threeMs.toFixed(1),
+  'Peer ms': ({ peerMs }) => peerMs.toFixed(1),
   'Speed-up': ({ speedup }) => `${speedup.toFixed(2)}×`,
 };
 
@@ -36,18 +36,19 @@ export const samePicture = ({ coverageAgreement, colorAgreement }) => [
   { name: 'same colours', passed: colorAgreement >= MIN_COLOR_AGREEMENT },
 ];
 
-/** The figures and pictures of two sides, as `race` in bench/page/measure.js reports them. */
-export function compareSides([pointloom, three]) {
-  const pictures = { pointloom: decodePicture(pointloom.picture), three: decodePicture(three.picture) };
+/** The figures and pictures of the first two sides, as `race` in bench/page/measure.js reports them. */
+export function compareSides(sides, peerName = 'three') {
+  const [pointloom, peer] = sides;
+  const [ours, theirs] = [pointloom, peer].map(({ picture }) => decodePicture(picture));
   const pointloomMs = median(pointloom.timesMs);
-  const threeMs = median(three.timesMs);
+  const peerMs = median(peer.timesMs);
   const figures = {
     pointloomMs,
-    threeMs,
-    speedup: threeMs / pointloomMs,
-    ...comparePictures(pictures.pointloom, pictures.three, SCENE.background),
-    timesMs: { pointloom: pointloom.timesMs, three: three.timesMs },
-    adapters: { [pointloom.name]: pointloom.adapter, [three.name]: three.adapter },
+    peerMs,
+    speedup: peerMs / pointloomMs,
+    ...comparePictures(ours, theirs, SCENE.background),
+    timesMs: { pointloom: pointloom.timesMs, [peerName]: peer.timesMs },
+    adapters: Object.fromEntries(sides.map(({ name, adapter }) => [name, adapter])),
   };
-  return { figures, pictures };
+  return { figures, pictures: { pointloom: ours, [peerName]: theirs } };
 }

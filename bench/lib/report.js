@@ -16,7 +16,7 @@ function describeTargets(targets) {
 }
 
 function formatGroup({ title, note, columns }, results) {
-  const measured = results.filter(({ error }) => !error);
+  const measured = results.filter(({ figures }) => figures);
   const rows = measured.map(({ name, points, figures, checks, targets }) => [
     name,
     points.toLocaleString('en-US'),
@@ -28,6 +28,9 @@ function formatGroup({ title, note, columns }, results) {
   const notes = [
     ...Object.entries(adapters).map(([side, adapter]) => `- ${side}: ${adapter}`),
     ...results.filter(({ error }) => error).map(({ name, error }) => `- ${name} FAILED: ${error}`),
+    ...results
+      .filter(({ skipped }) => skipped)
+      .map(({ name, skipped }) => `- ${name} did not run: ${skipped}`),
   ];
   const headings = ['Case', 'Points', ...Object.keys(columns), 'Checks', 'Targets'];
   return [title, formatTable([headings, ...rows]), notes.join('\n'), note].filter(Boolean).join('\n\n');

@@ -1,12 +1,18 @@
+import { deckSide } from './deck-side.js';
+import { floorSide } from './floor-side.js';
 import { race } from './measure.js';
 import { pointloomSide } from './pointloom-side.js';
-import { townScene } from './scene.js';
+import { scanScene, townScene } from './scene.js';
 import { threeSide } from './three-side.js';
 
-export default async function exactFrame(settings) {
-  const scene = townScene(settings);
+const PEERS = { three: threeSide, deck: deckSide, floor: floorSide };
+
+export default async function exactFrame({ peers, scanUrl, ...settings }) {
+  const scene = scanUrl ? await scanScene(scanUrl, settings) : townScene(settings);
   const pointloom = await pointloomSide(scene, settings);
-  const sides = await race([pointloom, threeSide(scene, settings)], settings.frames);
+  const racers = [pointloom];
+  for (const peer of peers) racers.push(await PEERS[peer](scene, settings));
+  const sides = await race(racers, settings.frames);
   const { gpuBytes, renderedPoints } = pointloom.engine.metrics.current;
   return { sides, gpuBytes, renderedPoints, screenBytes: pointloom.screenBytes };
 }

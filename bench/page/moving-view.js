@@ -5,19 +5,25 @@ import { threeSide } from './three-side.js';
 
 const DEGREES_A_FRAME = 2;
 
-export default async function movingView(settings) {
+/** The peer is three.js, or with `peerPoints` Pointloom itself on a town of that many. */
+export default async function movingView({ peerPoints, ...settings }) {
   const scene = townScene(settings);
-  const pointloom = await pointloomSide(scene, settings);
-  const { engine } = pointloom;
   let mostRendered = 0;
-  engine.on('frame', ({ renderedPoints }) => (mostRendered = Math.max(mostRendered, renderedPoints)));
+  async function budgeted(town) {
+    const side = await pointloomSide(town, settings);
+    side.engine.on('frame', ({ renderedPoints }) => (mostRendered = Math.max(mostRendered, renderedPoints)));
+    return { ...side, draw: () => side.engine.render() };
+  }
+  const pointloom = await budgeted(scene);
+  const peer = peerPoints ? await budgeted(townScene({ points: peerPoints })) : threeSide(scene, settings);
 
-  const moving = [{ ...pointloom, draw: () => engine.render() }, threeSide(scene, settings)].map((side) => ({
+  const moving = [pointloom, peer].map((side) => ({
     ...side,
     draw(frame) {
       side.moveTo(orbited(scene.camera, DEGREES_A_FRAME * frame));
       return side.draw();
     },
   }));
-  return { sides: await race(moving, settings.frames), mostRendered };
+  const sides = await race(moving, settings.frames);
+  return { sides, mostRendered, totalPoints: pointloom.engine.metrics.current.totalPoints };
 }

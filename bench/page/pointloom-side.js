@@ -1,6 +1,8 @@
 import { createEngine } from 'pointloom';
 import { addCanvas } from './measure.js';
 
+const PUSH_POINTS = 8_000_000;
+
 /** What the engine holds however few the points are: its screen-sized buffers. */
 async function gpuBytesOfOnePoint(engine, style) {
   const stream = engine.createStream({ maxPoints: 1, style });
@@ -14,17 +16,23 @@ async function gpuBytesOfOnePoint(engine, style) {
 
 export const describeAdapter = ({ adapter }) => adapter.name + (adapter.software ? ' (software)' : '');
 
-export async function pointloomSide({ positions, colors, origin, camera }, settings) {
-  const { backend, background, pointSize, pointBudget, startEmpty } = settings;
-  const engine = await createEngine({
+/** An engine on a canvas of its own. */
+export function benchEngine(settings) {
+  const { backend, background, pointBudget, hasDefaultLook = false } = settings;
+  return createEngine({
     canvas: addCanvas(settings),
     backend,
     background,
-    edl: false,
+    edl: hasDefaultLook,
     pixelRatio: 1,
     ...(pointBudget && { mode: 'custom', constraints: { pointBudget }, adaptiveBudget: false }),
   });
-  const style = { colorBy: 'rgb', pointSize };
+}
+
+export async function pointloomSide({ positions, colors, origin, camera }, settings) {
+  const { backend, pointSize, startEmpty, hasDefaultLook } = settings;
+  const engine = await benchEngine(settings);
+  const style = hasDefaultLook ? {} : { colorBy: 'rgb', pointSize };
   const screenBytes = await gpuBytesOfOnePoint(engine, style);
   const stream = engine.createStream({ maxPoints: positions.length / 3, style });
 
@@ -38,7 +46,10 @@ export async function pointloomSide({ positions, colors, origin, camera }, setti
     engine.camera.set({ ...view, position: toWorld(view.position), target: toWorld(view.target) });
   }
 
-  if (!startEmpty) await push({ positions, colors });
+  for (let at = 0; !startEmpty && at < positions.length; at += 3 * PUSH_POINTS) {
+    const part = (column) => column.subarray(at, at + 3 * PUSH_POINTS);
+    await push({ positions: part(positions), colors: part(colors) });
+  }
   moveTo(camera);
   return {
     name: `Pointloom ${backend}`,

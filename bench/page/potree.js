@@ -1,8 +1,7 @@
-import { createEngine } from 'pointloom';
 import { PointColorType, PointShape, PointSizeType, Potree } from 'potree-core';
 import * as THREE from 'three';
-import { addCanvas, animationFrame, race } from './measure.js';
-import { describeAdapter } from './pointloom-side.js';
+import { animationFrame, race } from './measure.js';
+import { benchEngine, describeAdapter } from './pointloom-side.js';
 import { cameraOver, orbited } from './scene.js';
 import { threeStage } from './three-side.js';
 
@@ -10,17 +9,8 @@ const DEGREES_A_FRAME = 2;
 const GIVE_UP_MS = 120_000;
 
 async function pointloomSide(folder, view, settings) {
-  const { backend, background, pointSize, pointBudget, screenError } = settings;
-  const engine = await createEngine({
-    canvas: addCanvas(settings),
-    backend,
-    background,
-    edl: false,
-    pixelRatio: 1,
-    mode: 'custom',
-    constraints: { pointBudget },
-    adaptiveBudget: false,
-  });
+  const { backend, pointSize, screenError } = settings;
+  const engine = await benchEngine(settings);
   engine.camera.set(view);
   const style = { colorBy: 'rgb', pointSize, sizeMode: 'pixels' };
   const cloud = engine.load(`${folder}metadata.json`, { style, screenError });
@@ -59,7 +49,6 @@ async function potreeSide(folder, view, settings) {
     ...stage,
     name: 'potree-core',
     draw() {
-      camera.updateMatrixWorld();
       const { nodeLoadPromises, exceededMaxLoadsToGPU } = potree.updatePointClouds([cloud], camera, renderer);
       stage.draw();
       const { points } = renderer.info.render;

@@ -1,4 +1,5 @@
 import * as THREE from 'three';
+import { glAccess } from './gl.js';
 import { addCanvas } from './measure.js';
 
 function setColors(rgba, rgb, first) {
@@ -14,6 +15,19 @@ function markChanged(buffer, start, count) {
   buffer.needsUpdate = true;
 }
 
+export function perspectiveCamera({ fov, near, far }, { width, height }) {
+  const camera = new THREE.PerspectiveCamera(fov, width / height, near, far);
+  camera.up.set(0, 0, 1);
+  return camera;
+}
+
+export function placeCamera(camera, { position, target }) {
+  camera.position.fromArray(position);
+  camera.lookAt(...target);
+  camera.updateMatrixWorld();
+  return camera;
+}
+
 /** A renderer and a camera for `scene`. */
 export function threeStage(scene, view, settings) {
   const { width, height, background } = settings;
@@ -24,45 +38,13 @@ export function threeStage(scene, view, settings) {
   renderer.outputColorSpace = THREE.LinearSRGBColorSpace;
   renderer.setClearColor(new THREE.Color().fromArray(background.map((byte) => byte / 255)));
 
-  const camera = new THREE.PerspectiveCamera(view.fov, width / height, view.near, view.far);
-  camera.up.set(0, 0, 1);
-  function moveTo({ position, target }) {
-    camera.position.fromArray(position);
-    camera.lookAt(...target);
-  }
-  moveTo(view);
-
-  const gl = renderer.getContext();
-  const debugInfo = gl.getExtension('WEBGL_debug_renderer_info');
-  const adapter = gl.getParameter(debugInfo?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  const camera = placeCamera(perspectiveCamera(view, settings), view);
+  const access = glAccess(renderer.getContext(), () => renderer.render(scene, camera));
   // SwiftShader rounds a point to a sixteenth of a pixel, which moves some into the next pixel. Shifting the
   // view by half such a step undoes that, costs nothing, and lets the pictures be compared pixel by pixel.
-  if (adapter.includes('SwiftShader')) camera.setViewOffset(width, height, -1 / 32, 1 / 32, width, height);
-  const onePixel = new Uint8Array(4);
-
-  return {
-    renderer,
-    camera,
-    adapter,
-    moveTo,
-    draw() {
-      renderer.render(scene, camera);
-      // Reading a pixel waits for the GPU; Chromium's gl.finish does not.
-      gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, onePixel);
-    },
-    readPixels() {
-      // The browser clears the drawing buffer once it has presented it.
-      renderer.render(scene, camera);
-      const bottomUp = new Uint8Array(width * height * 4);
-      gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, bottomUp);
-      const data = new Uint8Array(bottomUp.length);
-      const rowBytes = width * 4;
-      for (let y = 0; y < height; y++) {
-        data.set(bottomUp.subarray(y * rowBytes, (y + 1) * rowBytes), (height - 1 - y) * rowBytes);
-      }
-      return { width, height, data };
-    },
-  };
+  if (access.adapter.includes('SwiftShader'))
+    camera.setViewOffset(width, height, -1 / 32, 1 / 32, width, height);
+  return { ...access, renderer, camera, moveTo: (to) => placeCamera(camera, to) };
 }
 
 /** The usual way to draw a cloud in three.js, with everything that it need not do turned off. */

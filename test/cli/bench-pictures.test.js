@@ -13,7 +13,9 @@ test('the picture check of the benchmarks sees missing pixels and wrong colours'
     drawnShare: 4 / 5,
     coverageAgreement: 2 / 4,
     litShare: 2 / 3,
+    litRatio: 1,
     colorAgreement: 1 / 2,
+    brighterShare: 0,
   });
 });
 
