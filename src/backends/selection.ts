@@ -22,7 +22,7 @@ export interface Run {
   end: number;
 }
 
-export type Tally = Pick<FrameResult, 'visiblePoints' | 'renderedPoints' | 'remainingPoints'>;
+type Tally = Pick<FrameResult, 'visiblePoints' | 'renderedPoints' | 'remainingPoints'>;
 
 /** About how many of a block's first points have not been evicted. */
 const liveAmong = ({ count, liveCount }: Resident, first: number) => Math.floor((first * liveCount) / count);

@@ -1,6 +1,6 @@
 import type { Command } from './command.js';
 
-export interface CommandEntry {
+interface CommandEntry {
   summary: string;
   /** Lazy, so that a command pays only for its own imports. */
   load: () => Promise<{ default: Command }>;

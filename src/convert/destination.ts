@@ -23,7 +23,7 @@ async function holdsInput(path: string, inputPaths: Iterable<string>): Promise<b
 }
 
 /** Refuses a path that holds an input, or without `force` anything at all. */
-export async function checkFree(path: string, inputPaths: Iterable<string>, force: boolean): Promise<void> {
+async function checkFree(path: string, inputPaths: Iterable<string>, force: boolean): Promise<void> {
   if (!(await statOf(path, lstat))) return;
   if (await holdsInput(path, inputPaths)) {
     const message = `${path} is an input, and is never overwritten. Choose another output.`;

@@ -32,7 +32,7 @@ export interface Output {
 }
 
 const IN_ORDER = { scan: 0.5, distribute: 0.5, build: 0 };
-export const AS_OCTREE = { scan: 0.25, distribute: 0.25, build: 0.5 };
+const AS_OCTREE = { scan: 0.25, distribute: 0.25, build: 0.5 };
 
 type Writer = (points: Scanned, sink: Sink, order: Order) => Promise<void>;
 

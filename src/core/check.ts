@@ -19,7 +19,7 @@ export function invalid(name: string, expected: string, found: unknown): Pointlo
   return new PointloomError('INVALID_ARGUMENT', `${name} must be ${expected}; found ${describe(found)}.`);
 }
 
-export interface NumberLimits {
+interface NumberLimits {
   min?: number;
   /** A minimum that is itself excluded. */
   above?: number;

@@ -35,7 +35,7 @@ export function toPointloomError(error: unknown, code: ErrorCode, context: strin
   return new PointloomError(code, `${context}: ${messageOf(error)}`, { cause: error });
 }
 
-export function abortError(signal?: AbortSignal): PointloomError {
+function abortError(signal?: AbortSignal): PointloomError {
   return new PointloomError('ABORTED', 'The work was aborted before it finished.', { cause: signal?.reason });
 }
 

@@ -5,7 +5,7 @@ import type { Policy } from './policy.js';
 import { LEAST_PACE_MS, TOGETHER_MS } from './queue.js';
 
 /** A finished frame. */
-export interface Sample extends Omit<FrameResult, 'visiblePoints' | 'uploadedBytes'> {
+interface Sample extends Omit<FrameResult, 'visiblePoints' | 'uploadedBytes'> {
   budget: number;
   startMs: number;
   /** When the engine heard that it was finished, which may be long after it was. */

@@ -16,7 +16,7 @@ import type { Cloud, CloudEvents, CloudStats, Legend } from './cloud-api.js';
 import { Painter } from './painter.js';
 import type { Scene } from './scene.js';
 
-export interface CloudOptions {
+interface CloudOptions {
   style?: Style;
   /** An attribute, `'auto'`, or null for none. */
   importance: string | null;

@@ -20,7 +20,7 @@ interface Entry {
   flushes: (() => void)[];
 }
 
-export interface IntakeOptions {
+interface IntakeOptions {
   ring: Ring;
   worker: boolean;
   /** Whether a push is sure to be evicted once a ringful has come after it. */

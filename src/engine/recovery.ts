@@ -20,7 +20,7 @@ export interface Supply {
 }
 
 /** What the engine does at each step of a recovery. */
-export interface RecoveryHost {
+interface RecoveryHost {
   lost(loss: Loss): void;
   /** Throws if the renderer will not do. */
   check(renderer: Renderer): void;

@@ -9,10 +9,10 @@ import type { Warning } from './api.js';
 import type { BaseCloud } from './cloud.js';
 import { bytesOnShelf } from './memory.js';
 
-export type BudgetKind = 'policy' | 'hard';
+type BudgetKind = 'policy' | 'hard';
 
 /** What clouds need of their engine. `heard` says that one of the cloud's own listeners has been told. */
-export interface SceneHost {
+interface SceneHost {
   clock(): number;
   /** Files keep to the policy's budget. Streams keep only to the hard one: a constraint, or what the GPU could give. */
   memoryBytes(kind: BudgetKind): number;

@@ -29,7 +29,7 @@ export interface SocketOptions {
 }
 
 /** What is said over one connection. */
-export interface Dialogue {
+interface Dialogue {
   /** Sent as soon as it is open. */
   greeting: string | undefined;
   maxBytes: number;

@@ -6,7 +6,7 @@ import { findBrowser } from './find-browser.js';
 export { findBrowser };
 
 /** How to start the browser. */
-export interface LaunchOptions {
+interface LaunchOptions {
   /** Draw with SwiftShader on the CPU. Default: only on a machine that has no GPU. */
   software?: boolean;
   /** Default: true. */

@@ -9,7 +9,7 @@ import { scanBuilding, scanTree, type Scanner } from './structures.js';
 import { Shadows } from './sunlight.js';
 import { HALF_SIDE } from './terrain.js';
 
-export interface TownOptions {
+interface TownOptions {
   /** How many points to make, up to 200 million. */
   points: number;
   /**

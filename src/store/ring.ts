@@ -6,10 +6,10 @@ import type { Resident } from './resident.js';
 import type { Shelf } from './shelf.js';
 
 /** Packs points that carry their own times. */
-export type Repack = (chunk: PointChunk) => Block[];
+type Repack = (chunk: PointChunk) => Block[];
 
 /** The blocks that came of one push, or of several small ones in a row. */
-export interface Batch {
+interface Batch {
   residents: Resident[];
   /** Whether its blocks mix several pushes. */
   shared: boolean;

@@ -9,7 +9,7 @@ import { Resident } from './resident.js';
 import { ownAttributes } from './weights.js';
 
 /** What has happened on a shelf since the last frame. */
-export interface ShelfChanges {
+interface ShelfChanges {
   added: Set<Resident>;
   removed: Resident[];
   /** Blocks that show other points than before. */

@@ -4,7 +4,7 @@
 import { attributeOf, countOf, type NumericArray, type PointChunk } from '../core/chunk.js';
 
 /** Holds each point's time in a block that mixes pushes. No user's attribute has this name. */
-export const ARRIVAL = '';
+const ARRIVAL = '';
 
 export interface Weighing {
   /** The attribute that holds it; null when all points matter alike. */

@@ -18,7 +18,7 @@ const SHRINK = 1e-9;
 export type OverlayView = Size & { projection: Projection; pixelRatio: number };
 
 /** What an overlay shows. */
-export interface Figure {
+interface Figure {
   bounds: Bounds | null;
   /** World positions. Each array is stored as finely as its own extent allows. */
   pointsFor(view: OverlayView): Float64Array[];

@@ -35,7 +35,7 @@ export interface Camera {
 }
 
 /** What a camera needs to know of its engine. */
-export interface CameraStage {
+interface CameraStage {
   /** CSS pixels. */
   size(): { width: number; height: number };
   /** The box around all visible clouds. */

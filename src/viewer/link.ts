@@ -21,7 +21,7 @@ interface View {
   files: string[];
 }
 
-export function linkOf({ engine, style, edl, notes, layers }: Scene): string {
+function linkOf({ engine, style, edl, notes, layers }: Scene): string {
   const files = layers.some(({ isLocal }) => isLocal) ? layers.map(({ name }) => name) : [];
   const view: View = { version: 1, camera: engine.camera.get(), style, edl, notes, files };
   const bytes = Array.from(new TextEncoder().encode(JSON.stringify(view)), (byte) =>

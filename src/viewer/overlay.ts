@@ -1,7 +1,7 @@
 import type { Engine, Vec3 } from '../index.js';
 import { byId } from './dom.js';
 
-export const ACCENT = '#e9895a';
+const ACCENT = '#e9895a';
 export const FONT = '12px system-ui, sans-serif';
 
 type Painter = (pen: Pen) => void;

@@ -1,6 +1,6 @@
 import { inject } from 'vitest';
 
-export const inBrowser = typeof document !== 'undefined';
+const inBrowser = typeof document !== 'undefined';
 
 /** The backends that must work here. Files named `*.backends.test.js` run in Node and in the browser. */
 export const backends = inject('backends') ?? (inBrowser ? ['webgpu', 'webgl2', 'cpu'] : ['cpu']);

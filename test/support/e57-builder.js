@@ -22,7 +22,7 @@ export function sealPages(file) {
 const physical = (logical) => logical + 4 * Math.floor(logical / PAYLOAD);
 
 /** An element. An object becomes a Structure, a number a Float and a string a String. */
-export function element(name, value) {
+function element(name, value) {
   if (typeof value === 'number') return `<${name} type="Float">${value || ''}</${name}>`;
   if (typeof value === 'string') return `<${name} type="String"><![CDATA[${value}]]></${name}>`;
   const children = Object.entries(value).map((entry) => element(...entry));

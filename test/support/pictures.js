@@ -7,7 +7,7 @@ export function pixelAt({ width, data }, x, y) {
 }
 
 /** The largest difference between two lists of numbers, over the length of the second. */
-export function difference(actual, expected) {
+function difference(actual, expected) {
   return Math.max(...expected.map((value, k) => Math.abs(actual[k] - value)));
 }
 

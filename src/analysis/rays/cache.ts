@@ -13,7 +13,7 @@ const NODE_BYTES = 500;
 const bytesOf = (chunks: readonly PointChunk[]) =>
   chunks.flatMap(columnsOf).reduce((sum, { byteLength }) => sum + byteLength, 0);
 
-export interface Search {
+interface Search {
   beam: Beam;
   signal: AbortSignal | undefined;
   /** Rises by those that were not in the cache. */

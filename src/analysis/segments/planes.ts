@@ -3,7 +3,7 @@ import { mapVec3, type Vec3 } from '../../core/bounds.js';
 import { subtract } from '../../view/matrix.js';
 import { shapeOf } from './shape.js';
 
-export interface PlaneSearch {
+interface PlaneSearch {
   threshold: number;
   minPoints: number;
   iterations: number;

@@ -1,6 +1,6 @@
 import { PointloomError } from '../../core/errors.js';
 
-export interface Sizing {
+interface Sizing {
   /** Added to storage and copying, which every buffer allows. */
   usage?: GPUBufferUsageFlags;
   /** Whether the contents survive a change of size. */

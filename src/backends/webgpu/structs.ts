@@ -13,7 +13,7 @@ const SHAPES: Record<string, [size: number, alignment: number]> = {
 
 export type Fields = Record<string, number | ArrayLike<number>>;
 
-export class Struct {
+class Struct {
   readonly bytes: number;
   readonly #fields = new Map<string, { offset: number; isFloat: boolean }>();
 

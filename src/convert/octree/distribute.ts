@@ -35,7 +35,7 @@ interface Branch extends Bucket {
   occupancy: Int32Array | null;
 }
 
-export interface Dealing {
+interface Dealing {
   key: Key;
   levels: number;
   plan: Plan;

@@ -27,7 +27,7 @@ async function* piecesOf({ file, extents }: Bucket): AsyncGenerator<Bytes> {
   for (const extent of extents) yield await file.read([extent]);
 }
 
-export interface Material {
+interface Material {
   /** Each array is taken over. */
   records: AsyncIterable<Bytes>;
   count: number;

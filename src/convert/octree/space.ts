@@ -6,7 +6,7 @@ import type { RecordShape } from '../../io/write/laz/chunk.js';
 /** Depth, then the place along x, y and z. */
 export type Key = readonly [depth: number, x: number, y: number, z: number];
 
-export const GRID_BITS = 7;
+const GRID_BITS = 7;
 export const GRID_CELLS = 1 << GRID_BITS;
 /** Leaves the cells of the deepest node within 31 bits. */
 export const MAX_DEPTH = 24;
@@ -34,11 +34,6 @@ export function cubeAround({ min, max }: Bounds, scale: Vec3): Pick<Plan, 'corne
   const margin = Math.max(...scale);
   const side = Math.max(...mapVec3((axis) => max[axis] - min[axis])) + 2 * margin;
   return { corner: mapVec3((axis) => min[axis] - margin), side };
-}
-
-export function boundsOfKey([depth, ...place]: Key, { corner, side }: Plan): Bounds {
-  const at = (extra: number) => mapVec3((axis) => corner[axis] + ((place[axis] + extra) * side) / 2 ** depth);
-  return { min: at(0), max: at(1) };
 }
 
 export const childKey = ([depth, x, y, z]: Key, octant: number): Key => [

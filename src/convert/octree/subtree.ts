@@ -23,7 +23,7 @@ export interface BuiltNode {
   times: [number, number];
 }
 
-export interface SubtreeJob {
+interface SubtreeJob {
   records: Uint8Array;
   key: Key;
   plan: Plan;

@@ -8,7 +8,7 @@ const SLACK = 0.01;
 const MAX_IDLE_HANDLES = 4;
 
 /** What is known of a file before its points are read. */
-export interface Claim {
+interface Claim {
   name: string;
   bounds: Bounds | null;
   pointCount: number | null;

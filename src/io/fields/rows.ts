@@ -12,7 +12,7 @@ import { SCALARS, isFloat, packedPlaces, type ScalarType } from './scalars.js';
 /** What a row holds, in order: a field of the type that the header gives, or a list to pass over. */
 export type Cell = ScalarType | 'list';
 
-export interface RowPoints extends Points {
+interface RowPoints extends Points {
   badRows: number;
   /** Such as `line 12 has too few values`. */
   firstProblem?: string;

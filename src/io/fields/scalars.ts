@@ -2,7 +2,7 @@
 
 import type { NumericArray } from '../../core/chunk.js';
 
-export interface ColumnType<T extends NumericArray = NumericArray> {
+interface ColumnType<T extends NumericArray = NumericArray> {
   new (lengthOrValues: number | ArrayLike<number>): T;
 }
 

@@ -7,7 +7,7 @@ export const CR = 0x0d;
 
 export const MAX_LINE_BYTES = 1 << 20;
 
-export interface BatchOptions {
+interface BatchOptions {
   /** The file's name, for messages. */
   name: string;
   /** The most bytes in a batch, unless one line is longer. @defaultValue 1 MiB */

@@ -2,7 +2,7 @@ import { PointloomError, throwIfAborted, toPointloomError, untilAborted } from '
 import { callJob, type JobReply, type JobRequest, type JobTable, type PoolWorker } from './protocol.js';
 import { usualPoolSize } from './size.js';
 
-export interface PoolOptions<Jobs> {
+interface PoolOptions<Jobs> {
   /** Makes a module worker from a literal URL of a `NAME.worker.ts`, as vite.config.ts describes. */
   spawn: () => PoolWorker;
   /** The same jobs, for the calling thread, where no worker starts. */
@@ -13,7 +13,7 @@ export interface PoolOptions<Jobs> {
   idleMs?: number;
 }
 
-export interface RunOptions {
+interface RunOptions {
   /** Buffers of the input to move instead of copy. */
   transfer?: ArrayBuffer[];
   signal?: AbortSignal;
@@ -35,7 +35,7 @@ interface Member {
 const START_TIMEOUT_MS = 20_000;
 
 /** Runs named jobs on workers, which start when needed and end when idle. */
-export class Pool<Jobs extends JobTable<Jobs>> {
+class Pool<Jobs extends JobTable<Jobs>> {
   readonly size: number;
   readonly #options: PoolOptions<Jobs>;
   readonly #queue: Task[] = [];

@@ -6,7 +6,7 @@ import { FONT } from '../overlay.js';
 const MARGIN = { left: 54, right: 12, top: 6, bottom: 20 };
 const INK = { grid: '#2e3340', text: '#979eae', point: [233, 137, 90] };
 
-export function heightsOf({ height }: Profile): [low: number, high: number] {
+function heightsOf({ height }: Profile): [low: number, high: number] {
   return [height.reduce((a, b) => Math.min(a, b)), height.reduce((a, b) => Math.max(a, b))];
 }
 

@@ -11,7 +11,7 @@ import { oneColorDepth, type ColorSample, type ToChunk } from '../las/colors.js'
 import type { LasPoints } from '../las/records.js';
 import { checkPage, type CheckedPage, type Entry, type Page, type PageLoader } from './page.js';
 
-export interface Octree<Node extends Entry> {
+interface Octree<Node extends Entry> {
   name: string;
   info: DatasetInfo;
   /** The least x, y and z of the root's cell, then the greatest. */

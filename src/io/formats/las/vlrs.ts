@@ -38,7 +38,7 @@ function kindOf(record: Uint8Array): Vlr['kind'] | undefined {
 }
 
 /** `whole` is false when the header counts records that are not there. */
-export interface VlrList {
+interface VlrList {
   vlrs: Vlr[];
   whole: boolean;
 }

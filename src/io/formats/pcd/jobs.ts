@@ -4,7 +4,7 @@ import { pointsOf, type Points } from '../../fields/points.js';
 import { SCALARS, type Place } from '../../fields/scalars.js';
 import { inflateLzf } from './lzf.js';
 
-export interface Block {
+interface Block {
   bytes: Bytes;
   isCutShort: boolean;
   inflatedBytes: number;

@@ -20,18 +20,18 @@ export interface Layout extends Roles {
   pose?: number[];
 }
 
-export interface Batch {
+interface Batch {
   text: Bytes;
   layout: Layout;
 }
 
-export interface BadRow {
+interface BadRow {
   /** The lines before it. */
   line: number;
   reason: string;
 }
 
-export interface Decoded {
+interface Decoded {
   points: PointChunk;
   lines: number;
   goodRows: number;

@@ -23,7 +23,7 @@ function readingsOf(row: SampleRow, dialect: Dialect): string[][] {
   ];
 }
 
-export interface Header {
+interface Header {
   row: SampleRow;
   names: string[];
 }

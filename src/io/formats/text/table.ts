@@ -18,7 +18,7 @@ export interface Sample {
   rows: SampleRow[];
 }
 
-export interface Table {
+interface Table {
   layout: Layout;
   /** The first row to read. */
   first: SampleRow;
@@ -28,7 +28,7 @@ export interface Table {
 
 const REMEDY = 'the `columns` option (--columns)';
 
-export const isCountLine = ({ width, fields }: SampleRow) => width === 1 && /^\d+$/.test(fields[0]);
+const isCountLine = ({ width, fields }: SampleRow) => width === 1 && /^\d+$/.test(fields[0]);
 
 /** The least and the most fields that a fair share of the rows has. */
 function usualWidths({ name, rows }: Sample): [number, number] {

@@ -3,7 +3,7 @@
 import { centreOf, mapVec3, type Vec3 } from '../../../core/bounds.js';
 import { MAX_DECIMALS, type Surveyed } from '../survey.js';
 
-export interface Grid {
+interface Grid {
   scale: Vec3;
   offset: Vec3;
 }

@@ -43,7 +43,7 @@ export class Tally {
   }
 }
 
-export interface Head {
+interface Head {
   schema: Schema;
   tally: Tally;
   wkt: string | null;

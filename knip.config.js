@@ -1,0 +1,28 @@
+// Knip finds unused files, exports and dependencies. These are the ways in that it cannot follow by itself.
+
+export default {
+  entry: [
+    // What vite.config.ts builds.
+    'src/{io,live,controls,tools,analysis,three,node}/index.ts',
+    'src/cli/main.ts',
+    'src/node/{bench-support.ts,platform.ts,platform-worker.ts,jobs/page.ts}',
+    // What a page, a process or a configuration loads by its path.
+    'src/viewer/{main.ts,vite.config.js}',
+    'bench/{cases,page}/*.js',
+    'bench/lib/peak-memory.js',
+    'examples/*/main.{js,jsx}',
+    'examples/hosts/{sample,vitest.config}.js',
+    'test/*/vitest.config.js',
+    'test/docs/given.d.ts',
+    'test/package/{install.js,app/src/index.js}',
+  ],
+  // The import map of the benchmarks' page.
+  paths: { town: ['src/scenes/town.ts'] },
+  // examples/hosts installs these, to keep them out of the main install.
+  ignoreDependencies: ['maplibre-gl', 'react', 'react-dom'],
+  ignoreUnresolved: [
+    // Vitest finds these from its `root`, and knip from the configuration's folder.
+    'test/support/ensure-browser.js',
+    'test/package/install.js',
+  ],
+};
