@@ -89,6 +89,8 @@ struct Task {
   round: u32,
   padding: u32,
   clipCount: u32,
+  // Whether colours are written with blue first.
+  isBgra: u32,
 }
 
 // How a host wants its fragments: see HostShading.

@@ -60,6 +60,7 @@ fn lightAt(view: View, pixel: vec2u, at: u32, key: u32) -> f32 {
 fn main(@builtin(global_invocation_id) thread: vec3u) {
   let seen = view;
   let firstPage = task.page;
+  let isBgra = task.isBgra != 0;
   let top = thread.y * COLUMN_PIXELS;
   let bottom = bottomOf(vec2u(thread.x, top), seen.size);
   // Neighbouring pixels mostly show one block, so what colours it is fetched only when the block changes.
@@ -83,6 +84,7 @@ fn main(@builtin(global_invocation_id) thread: vec3u) {
         color = pack4x8unorm(vec4f(unpack4x8unorm(color).rgb * light, 1));
       }
     }
-    colors[row * seen.stride + thread.x] = color;
+    let swapped = (color & 0xff00ff00) | ((color & 0xff) << 16) | ((color >> 16) & 0xff);
+    colors[row * seen.stride + thread.x] = select(color, swapped, isBgra);
   }
 }

@@ -154,3 +154,20 @@ describe('when navigator.gpu gives no adapter', () => {
     await expectDrawing(await ownedEngine({ backend: 'cpu', canvas, edl: false }));
   });
 });
+
+test.each(['rgba8unorm', 'bgra8unorm'])(
+  'a WebGPU canvas takes %s where that is preferred',
+  async (format) => {
+    const canvas = addCanvas(SIZE);
+    const background = [10, 20, 200, 255];
+    const requestAdapter = (options) => navigator.gpu.requestAdapter(options);
+    const gpu = { requestAdapter, getPreferredCanvasFormat: () => format };
+    const engine = await ownedEngine({ backend: 'webgpu', canvas, gpu, background, edl: false });
+    await addCloud(engine, scene.clouds[0]);
+    engine.camera.set(scene.view);
+    await engine.settle();
+    expect(canvas.getContext('webgpu').getConfiguration().format).toBe(format);
+    for (const picture of [await screenshot(canvas), await engine.readPixels()])
+      expectPicture(picture, reference({ ...scene, background }), { background });
+  },
+);

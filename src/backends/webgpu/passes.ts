@@ -72,7 +72,7 @@ export class Passes {
   readonly tally: GPUBuffer;
   /** The point that is seen at each pixel. */
   readonly picture: GPUBuffer;
-  /** Premultiplied RGBA. */
+  /** Premultiplied, in the order of bytes that `shade` was given. */
   readonly colors: GPUBuffer;
 
   readonly #kernels: Kernels;
@@ -162,7 +162,7 @@ export class Passes {
       for (const index of indices) if (!isPlain(index)) this.#stamp(pass, index, writesIds);
   }
 
-  shade(pass: GPUComputePassEncoder): void {
+  shade(pass: GPUComputePassEncoder, isBgra: boolean): void {
     const { pages, palettes } = this.#store;
     const variant = shading(this.#frame.edl.strength > 0, pages.length);
     for (let page = 0; page < pages.length; page += PAGES_A_SHADE) {
@@ -171,7 +171,7 @@ export class Passes {
       );
       const { picture, colors } = this;
       const buffers = { picture, colors, palettes, values0, values1, values2, values3 };
-      this.#overPixels(pass, 'shade', this.#frame, buffers, { page }, variant);
+      this.#overPixels(pass, 'shade', this.#frame, buffers, { page, isBgra: Number(isBgra) }, variant);
     }
   }
 

@@ -18,6 +18,11 @@ import { createKernels, Passes, PIXEL_BYTES, strideOf, type Kernels } from './pa
 const TIMESTAMP_BYTES = 32;
 const TALLY_BYTES = 12;
 
+/** A canvas in any but the preferred format costs the browser a copy a frame. A host's passes read RGBA. */
+function formatFor({ canvas, device, gpu = globalThis.navigator?.gpu }: RendererOptions): GPUTextureFormat {
+  return canvas && !device ? gpu.getPreferredCanvasFormat() : 'rgba8unorm';
+}
+
 export async function createWebGpuRenderer(options: RendererOptions): Promise<Renderer> {
   const device = options.device ?? (await requestDevice(options));
   try {
@@ -26,7 +31,7 @@ export async function createWebGpuRenderer(options: RendererOptions): Promise<Re
     if (options.canvas && !context)
       throw new Error('the canvas already has a context of another kind. Pass a new canvas.');
     const usage = GPUTextureUsage.COPY_DST | GPUTextureUsage.RENDER_ATTACHMENT;
-    context?.configure({ device, format: 'rgba8unorm', usage, alphaMode: 'premultiplied' });
+    context?.configure({ device, format: formatFor(options), usage, alphaMode: 'premultiplied' });
     return new WebGpuRenderer(device, kernels, context, options);
   } catch (error) {
     if (!options.device) device.destroy();
@@ -46,6 +51,7 @@ class WebGpuRenderer implements Renderer {
   readonly #watch: Watch;
   readonly #kernels: Kernels;
   readonly #context: GPUCanvasContext | null;
+  readonly #isBgra: boolean;
   readonly #memory: Memory;
   readonly #mirror: Mirror;
   readonly #timestamps: GPUQuerySet | null;
@@ -63,6 +69,7 @@ class WebGpuRenderer implements Renderer {
     this.#watch = new Watch(device, options);
     this.#kernels = kernels;
     this.#context = context;
+    this.#isBgra = formatFor(options) === 'bgra8unorm';
     this.#memory = new Memory(device);
     this.#mirror = new Mirror(this.#memory);
     this.#timestamps = device.features.has('timestamp-query')
@@ -126,7 +133,7 @@ class WebGpuRenderer implements Renderer {
 
     const pixels = this.#beginPass(encoder, 2);
     passes.grow(pixels);
-    passes.shade(pixels);
+    passes.shade(pixels, this.#isBgra);
     pixels.end();
 
     if (this.#context) {
@@ -155,11 +162,15 @@ class WebGpuRenderer implements Renderer {
     const colors = new Uint32Array(width * height);
     for (let row = 0; row < height; row++)
       colors.set(rows.subarray(row * stride, row * stride + width), row * width);
+    const pixels = new Uint8ClampedArray(colors.buffer);
+    if (this.#isBgra)
+      for (let at = 0; at < pixels.length; at += 4)
+        [pixels[at], pixels[at + 2]] = [pixels[at + 2], pixels[at]];
     // Only the background is translucent, so this undoes the premultiplication with no loss.
     const background = packColor(frame.background);
     if (frame.background[3] < 255)
       for (let at = 0; at < colors.length; at++) if (colors[at] < 0xff000000) colors[at] = background;
-    return new Uint8ClampedArray(colors.buffer);
+    return pixels;
   }
 
   async #readSightings({ x, y, width, height }: Rectangle): Promise<Sightings> {
