@@ -13,16 +13,26 @@ export default {
     'examples/*/main.{js,jsx}',
     'examples/hosts/{sample,vitest.config}.js',
     'test/*/vitest.config.js',
+    'test/soak/{*.soak,time-limit}.js',
     'test/docs/given.d.ts',
     'test/package/{install.js,app/src/index.js}',
   ],
   // The import map of the benchmarks' page.
   paths: { town: ['src/scenes/town.ts'] },
-  // examples/hosts installs these, to keep them out of the main install.
-  ignoreDependencies: ['maplibre-gl', 'react', 'react-dom'],
+  ignoreDependencies: [
+    // examples/hosts installs these, to keep them out of the main install.
+    'maplibre-gl',
+    'react',
+    'react-dom',
+    // The benchmarks' server hands out their bundles, under /deck.gl/.
+    '@deck.gl/core',
+    '@deck.gl/layers',
+  ],
   ignoreUnresolved: [
+    /^\/deck\.gl\//,
     // Vitest finds these from its `root`, and knip from the configuration's folder.
     'test/support/ensure-browser.js',
     'test/package/install.js',
+    'test/soak/time-limit.js',
   ],
 };

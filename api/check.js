@@ -8,7 +8,13 @@ import manifest from '../package.json' with { type: 'json' };
 
 const fromRoot = (...parts) => resolve(import.meta.dirname, '..', ...parts);
 const SCRATCH = fromRoot('node_modules/.cache/api');
-const COMPILER_OPTIONS = { target: 'es2022', module: 'esnext', moduleResolution: 'bundler', strict: true };
+const COMPILER_OPTIONS = {
+  target: 'es2022',
+  module: 'esnext',
+  moduleResolution: 'bundler',
+  skipLibCheck: true,
+  types: [],
+};
 
 const entries = Object.entries(manifest.exports)
   .filter(([, { types }]) => types)

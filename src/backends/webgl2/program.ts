@@ -24,7 +24,7 @@ const SOURCES = { rasterize, grow, stamp, shade };
 export type Uniforms = Record<string, number | boolean | readonly number[] | Texture>;
 
 /** A shader file, which holds both stages. Its uniforms are set by the names that they have there. */
-export class Program {
+class Program {
   readonly #gl: Gl;
   readonly #program: WebGLProgram;
   readonly #uniforms = new Map<string, { type: GLenum; location: WebGLUniformLocation | null }>();

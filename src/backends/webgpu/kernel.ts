@@ -6,6 +6,7 @@ export const GROUP_THREADS = 64;
 export const COLUMN_PIXELS = 16;
 /** The picture's tiles: a row of them is the bits of a word, and a workgroup has a thread for each row. */
 export const TILE_COLUMNS = 32;
+/** @alias */
 export const TILE_ROWS = GROUP_THREADS;
 
 export const PRELUDE = Object.entries({ ...shared, GROUP_THREADS, COLUMN_PIXELS, TILE_ROWS })
