@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { createServer } from 'vite';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { launchBrowser } from '../../src/node/browser.js';
+import { launchBrowser } from '../../test/support/browser.js';
 import { buildLas, geoKeysRecord } from '../../test/support/las-builder.js';
 
 const SIZE = { width: 240, height: 180 };

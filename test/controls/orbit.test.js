@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, describe, expect, test } from 'vitest';
-import { launchBrowser } from '../../src/node/browser.js';
+import { launchBrowser } from '../support/browser.js';
 import { serveStatic } from '../../src/node/static-server.js';
 
 // The canvas lies away from the page's corner, so that page and canvas positions differ.

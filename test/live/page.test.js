@@ -6,7 +6,7 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { WebSocket } from 'ws';
-import { launchBrowser } from '../../src/node/browser.ts';
+import { launchBrowser } from '../support/browser.js';
 import { coverage, root } from '../viewer/support.js';
 import { pointCloud2, sendAll, serveHttp, serveSockets, XYZ } from './support.js';
 

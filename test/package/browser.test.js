@@ -6,7 +6,7 @@ import { PNG } from 'pngjs';
 import { createServer, preview } from 'vite';
 import { afterAll, beforeAll, expect, inject, onTestFinished, test } from 'vitest';
 import webpack from 'webpack';
-import { launchBrowser } from '../../src/node/browser.js';
+import { launchBrowser } from '../support/browser.js';
 import { drawnPixels, expectClose } from '../support/pictures.js';
 import { CHECKOUT, POINTS, run } from './support.js';
 

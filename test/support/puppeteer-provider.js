@@ -1,5 +1,8 @@
 import { defineBrowserProvider } from '@vitest/browser';
+import { errorsArrived, watchWorkers } from './gpu-watch.js';
 import { hostCommands } from './host.js';
+
+const workerGpuErrors = [];
 
 /** Lets Vitest run test files in a Puppeteer browser. `launchers` maps a browser's name to its launch function. */
 export function puppeteer(launchers) {
@@ -23,6 +26,8 @@ function createProvider(project, launch) {
       await pages.get(sessionId)?.close();
       const page = await (await launched).newPage();
       pages.set(sessionId, page);
+      // Firefox gives no way into a worker before it runs.
+      if (project.config.browser.name === 'chromium') watchWorkers(page, workerGpuErrors);
       await page.setViewport(project.config.browser.viewport);
       await page.goto(url, { timeout: 0 });
     },
@@ -38,6 +43,10 @@ function createProvider(project, launch) {
 /** Commands that tests call through `commands` of 'vitest/browser'. */
 export const commands = {
   ...hostCommands,
+  async takeWorkerGpuErrors({ page }) {
+    await errorsArrived(page.workers());
+    return workerGpuErrors.splice(0);
+  },
   /** What the screen shows of an element, as a base64 PNG. */
   async captureElement({ page }, selector) {
     const frame = await (await page.$('iframe')).contentFrame();

@@ -5,7 +5,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { launchBrowser } from '../../src/node/browser.ts';
+import { launchBrowser } from '../support/browser.js';
 import { serveStatic } from '../../src/node/static-server.ts';
 import { root } from '../viewer/support.js';
 

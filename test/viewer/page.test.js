@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { launchBrowser } from '../../src/node/browser.js';
+import { launchBrowser } from '../support/browser.js';
 import { serveStatic } from '../../src/node/static-server.js';
 import { vpcOf } from '../support/tiles.js';
 import { pntsAt, tileset } from '../support/tiles3d-builder.js';

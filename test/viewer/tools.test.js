@@ -3,7 +3,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PNG } from 'pngjs';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { launchBrowser } from '../../src/node/browser.js';
+import { launchBrowser } from '../support/browser.js';
 import { fromDegrees } from '../../src/viewer/reproject.js';
 import { coverage, squareLas, view } from './support.js';
 
