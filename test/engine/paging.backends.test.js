@@ -185,6 +185,13 @@ describe('a tree', () => {
     expect(engine.metrics.current).toMatchObject({ totalPoints: 0, pendingRequests: 0 });
   });
 
+  test('settles when a listener aborts it while nodes are on their way', async () => {
+    const { engine, cloud } = await show(backend, madeUpTree());
+    cloud.on('load', ({ phase }) => phase === 'chunk' && cloud.abort());
+    await engine.settle();
+    expect([cloud.status, engine.metrics.current.pendingRequests]).toEqual(['aborted', 0]);
+  });
+
   test('gives every point once, and in a box reads only the nodes that meet it', async () => {
     const count = async (dataset, options) => {
       let points = 0;

@@ -61,7 +61,7 @@ export class Pager implements Filler {
     this.#vessel = vessel;
     this.#root = new Entry(root, 0);
     this.#holdings = new Holdings(vessel.cloud.shelf, vessel.counts);
-    vessel.signal.addEventListener('abort', () => this.#stop());
+    vessel.signal.addEventListener('abort', () => this.#stop(), { once: true });
   }
 
   get sample(): Shelf {
@@ -124,6 +124,8 @@ export class Pager implements Filler {
       ({ entry }) => entry.reading.error ?? entry.listing.error,
     );
     this.#report(plan, [...new Set(failed.map(({ entry }) => entry))], unread, unlisted);
+    // A listener or a fetch hook may have aborted the load within this call.
+    if (signal.aborted) this.#stop();
   }
 
   #followSoon(): void {
