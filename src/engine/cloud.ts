@@ -188,6 +188,7 @@ export abstract class BaseCloud implements Cloud {
     if (this.disposed) return;
     this.abort();
     this.disposed = true;
+    this.#painter = null;
     this.scene.remove(this);
     this.events.emit('dispose', undefined);
   }

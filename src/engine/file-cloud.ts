@@ -1,7 +1,7 @@
 import { isWithin, type Bounds } from '../core/bounds.js';
 import { checkBoolean, checkNumber, checkObject, checkSignal } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
-import { toPointloomError } from '../core/errors.js';
+import { throwIfAborted, toPointloomError } from '../core/errors.js';
 import type { Dataset, OpenOptions, Source } from '../io/dataset.js';
 import type { Shelf } from '../store/shelf.js';
 import { transformBounds } from '../view/matrix.js';
@@ -110,6 +110,16 @@ export class FileCloud extends BaseCloud {
     this.#aborter.abort();
   }
 
+  override dispose(): void {
+    super.dispose();
+    this.#letGo();
+  }
+
+  /** The page may refer to a disposed cloud for long, and these hold its source's bytes and its nodes. */
+  #letGo(): void {
+    this.#filler = this.#dataset = null;
+  }
+
   async #load(source: Source | Source[], options: OpenOptions): Promise<void> {
     const { signal } = this.#aborter;
     let dataset: Dataset | undefined;
@@ -124,11 +134,14 @@ export class FileCloud extends BaseCloud {
       if (this.#filler.follow) this.#dataset = dataset;
       this.restyle();
       await this.#filler.fill();
+      throwIfAborted(signal);
       this.status = 'ready';
       this.progress = 1;
       this.#announce('done');
     } catch (cause) {
       const error = toPointloomError(cause, 'IO', 'The load failed');
+      // `loaded` keeps the error. Until its stack is read, V8 keeps the objects on that, the data set among them.
+      void error.stack;
       this.status = error.code === 'ABORTED' ? 'aborted' : 'error';
       this.#announce(this.status === 'error' ? 'error' : 'abort');
       if (this.status === 'error') this.fail(error);
@@ -136,8 +149,9 @@ export class FileCloud extends BaseCloud {
     } finally {
       // A tree is read from for as long as it is shown.
       if (this.status !== 'ready' || !this.#filler?.follow) this.abort();
+      if (this.disposed) this.#letGo();
       if (signal.aborted) await dataset?.close();
-      else signal.addEventListener('abort', () => void dataset?.close().catch(() => {}));
+      else signal.addEventListener('abort', () => void dataset?.close().catch(() => {}), { once: true });
     }
   }
 

@@ -99,7 +99,7 @@ export class Recovery {
   #watch(): void {
     const { signal } = this.#connection.life;
     if (signal.aborted) this.#begin(signal.reason as Loss);
-    else signal.addEventListener('abort', () => this.#begin(signal.reason as Loss));
+    else signal.addEventListener('abort', () => this.#begin(signal.reason as Loss), { once: true });
   }
 
   #begin(loss: Loss): void {
