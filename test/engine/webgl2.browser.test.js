@@ -122,6 +122,18 @@ test('engines that come and go do not cost another its context', async () => {
   expectPicture(await settledPicture(engine), reference(scene));
 });
 
+test('a canvas that has left the page gives its context up to the next engine, and gets it back', async () => {
+  const canvas = newCanvas();
+  (await ownedEngine({ backend: 'webgl2', canvas })).dispose();
+  canvas.remove();
+  await ownedEngine({ backend: 'webgl2' });
+  expect(canvas.getContext('webgl2').isContextLost()).toBe(true);
+  document.body.append(canvas);
+  const { engine } = await stage('webgl2', { ...scene, canvas });
+  await engine.settle();
+  expectPicture(await screenshot(canvas), reference(scene));
+});
+
 test('a moving view uploads no points, allocates nothing and never blocks; new points go up alone', async () => {
   const clouds = [{ points: smallScene(100_000), maxPoints: 200_000 }];
   const { engine, stream } = await stage('webgl2', { clouds, view: cornerView() });

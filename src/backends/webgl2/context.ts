@@ -14,6 +14,10 @@ const MAX_PADDING = 1024;
 const MAX_PIXELS = 5760 ** 2;
 
 const claimed = new WeakMap<Canvas, Gl>();
+/** The contexts of canvases whose renderers are disposed. */
+const idle = new Set<WeakRef<Gl>>();
+/** For a canvas whose context was given up, what asks for it back. */
+const givenUp = new WeakMap<Canvas, Promise<WEBGL_lose_context>>();
 const flaggedAsSlow = new WeakSet<Gl>();
 
 function contextOf(canvas: Canvas, attributes: WebGLContextAttributes): Gl | null {
@@ -44,6 +48,35 @@ export function releaseContext(gl: Gl): void {
   gl.getExtension('WEBGL_lose_context')?.loseContext();
 }
 
+export function leaveIdle(gl: Gl): void {
+  idle.add(new WeakRef(gl));
+}
+
+/**
+ * Gives up the idle contexts, or the browser would take a working engine's to make room. One in a page stays,
+ * since its canvas would show as broken.
+ */
+export function releaseIdle(wanted: Canvas | null): void {
+  for (const reference of idle) {
+    const gl = reference.deref();
+    if (gl && gl.canvas !== wanted) {
+      const { canvas } = gl;
+      if ('isConnected' in canvas && canvas.isConnected) continue;
+      const extension = gl.getExtension('WEBGL_lose_context');
+      // It can be restored only after its event has been handled.
+      const lost = (resolve: () => void) =>
+        canvas.addEventListener('webglcontextlost', () => setTimeout(resolve), { once: true });
+      if (extension)
+        givenUp.set(
+          canvas,
+          new Promise<void>(lost).then(() => extension),
+        );
+      extension?.loseContext();
+    }
+    idle.delete(reference);
+  }
+}
+
 export function claimCanvas(canvas: Canvas, { powerPreference }: RendererOptions): Gl {
   const gl = contextOf(canvas, { powerPreference });
   if (!gl) throw new Error('the canvas already has a context of another kind. Pass a new canvas.');
@@ -64,6 +97,8 @@ export async function untilRestored(canvas: Canvas, gl = claimed.get(canvas)): P
     };
     const timer = setTimeout(end, RESTORE_TIMEOUT_MS);
     canvas.addEventListener('webglcontextrestored', end);
+    void givenUp.get(canvas)?.then((extension) => extension.restoreContext());
+    givenUp.delete(canvas);
   });
   if (gl.isContextLost())
     throw new Error("the browser has not restored the canvas's lost context. Pass a new canvas.");

@@ -15,6 +15,7 @@ export class Queue {
   readonly #gl: Gl;
   readonly #state: State;
   readonly #timer: TimerExtension | null;
+  readonly #queries = new Set<WebGLQuery | null>();
   #closed = false;
 
   /** A host may be running timer queries of its own, so on its context none is used. */
@@ -47,6 +48,7 @@ export class Queue {
     const gl = this.#gl;
     if (!this.#timer) return (work(), null);
     const query = gl.createQuery();
+    this.#queries.add(query);
     gl.beginQuery(this.#timer.TIME_ELAPSED_EXT, query);
     try {
       work();
@@ -64,6 +66,7 @@ export class Queue {
       const isIn = query && isSteady && (gl.getQueryParameter(query, gl.QUERY_RESULT_AVAILABLE) as boolean);
       const ms = isIn ? (gl.getQueryParameter(query, gl.QUERY_RESULT) as number) / 1e6 : null;
       gl.deleteQuery(query);
+      this.#queries.delete(query);
       return ms;
     });
   }
@@ -88,8 +91,9 @@ export class Queue {
     }
   }
 
-  /** Ends every wait. */
+  /** Ends every wait, and deletes the queries of unfinished frames. */
   close(): void {
+    for (const query of this.#queries) this.#gl.deleteQuery(query);
     this.#closed = true;
   }
 }

@@ -12,9 +12,11 @@ import { Selection, type Run } from '../selection.js';
 import {
   adapterOf,
   claimCanvas,
+  leaveIdle,
   limitsOf,
   privateContext,
   releaseContext,
+  releaseIdle,
   untilRestored,
   type Gl,
 } from './context.js';
@@ -28,6 +30,7 @@ import { State } from './state.js';
 
 export async function createWebGl2Renderer(options: RendererOptions): Promise<Renderer> {
   const { canvas, gl } = options;
+  releaseIdle(gl?.canvas ?? canvas);
   if (gl) {
     await untilRestored(gl.canvas, gl);
     return new WebGl2Renderer(gl, adapterOf(gl), options);
@@ -146,7 +149,7 @@ class WebGl2Renderer implements Renderer {
     this.#queue.close();
     for (const part of [memory, state, programs]) part.dispose();
     this.#last = null;
-    if (!this.#options.canvas && !this.#options.gl) releaseContext(gl);
+    if (!this.#options.gl) (this.#options.canvas ? leaveIdle : releaseContext)(gl);
   }
 
   readonly #onLost = () => {
