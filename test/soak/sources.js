@@ -46,13 +46,13 @@ const ply = buildPly('binary_little_endian', [
 const firstPart = buildLas(all.slice(0, CHUNK_POINTS), { format: 2 });
 const copc = buildCopc(nodes).file;
 
-export const POINT_COUNT = all.length;
+const POINT_COUNT = all.length;
 export const POINTS = {
   positions: Float64Array.from(all.flatMap(({ x, y, z }) => [x, y, z])),
   colors: Uint16Array.from(all.flatMap(({ color }) => color)),
 };
 export const VIEW = { position: add(CORNER, [13.1, -7.3, 13.7]), target: add(CORNER, [4, 4, 4]), fov: 50 };
-export const PICTURE = reference({ clouds: [{ points: POINTS }], view: VIEW });
+const PICTURE = reference({ clouds: [{ points: POINTS }], view: VIEW });
 
 const urls = {};
 beforeAll(async () => {

@@ -3,7 +3,7 @@ import { createEngine } from '../../src/index.js';
 import { HEIGHT, WIDTH } from '../support/points.js';
 import { watch } from './census.js';
 
-export const SCALE = inject('scale');
+const SCALE = inject('scale');
 
 /** The share of a scenario's full size that each backend runs. */
 const SHARES = { webgpu: 1, webgl2: 0.06, cpu: 0.06 };
