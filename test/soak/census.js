@@ -49,7 +49,8 @@ for (const kind of [
   'Sync',
 ]) {
   const create = kind === 'Sync' ? 'fenceSync' : `create${kind}`;
-  after(WebGL2RenderingContext, create, (made) => add('gpuObjects', made));
+  // What a lost context makes is only a name, with nothing to free.
+  after(WebGL2RenderingContext, create, (made, gl) => gl.isContextLost() || add('gpuObjects', made));
   after(WebGL2RenderingContext, `delete${kind}`, (_, __, [object]) => remove('gpuObjects', object));
 }
 
