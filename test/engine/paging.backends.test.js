@@ -245,3 +245,23 @@ test('Earth-centred points stand upright, and are coloured by their height', asy
   expect(foot[1] - top[1]).toBeGreaterThan(SIZE / 2);
   expect(cloud.legend.range).toEqual([expect.closeTo(0.2, 3), expect.closeTo(9.7, 3)]);
 });
+
+test('the colour range of a tree with a tiny root spans all of its parts', async () => {
+  const dataset = madeUpTree({ grid: 64, levels: 2 });
+  const { root } = dataset.tree;
+  const parts = await root.children();
+  const raised = async (node, metres) =>
+    (await node.read()).map(({ positions }) => ({
+      positions: positions.map((value, at) => (at % 3 === 2 ? metres : value)),
+    }));
+  dataset.tree.root = {
+    ...root,
+    spacing: 1024,
+    read: async () => [{ positions: new Float64Array([ORIGIN[0], ORIGIN[1], 20]) }],
+    children: async () => parts.map((part, index) => ({ ...part, read: () => raised(part, 10 + 6 * index) })),
+  };
+  const { engine, cloud, lookDown } = await show(backends[0], dataset);
+  lookDown(512, 512, 1024);
+  await engine.settle();
+  expect(cloud.legend.range).toEqual([10, 28]);
+});

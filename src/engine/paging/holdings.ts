@@ -6,9 +6,12 @@ import { Shelf } from '../../store/shelf.js';
 import type { Entry } from './entry.js';
 import type { Plan } from './traverse.js';
 
-/** The sample takes this much of each top node, and of any node while it has less, up to its limit. */
-const SAMPLED_POINTS = 4096;
-const MAX_SAMPLE_POINTS = 64 * SAMPLED_POINTS;
+/** How many points the sample takes of a node, and the size at which it stops taking. */
+const SAMPLING = {
+  top: { each: 4096, until: 64 * 4096 },
+  // For when the top nodes are tiny. A lower node holds only a corner of the cloud, so many must take part.
+  lower: { each: 64, until: 1024 },
+};
 
 /** The blocks of the nodes that have been read: on the shelf while the view needs them, and then in a cache. */
 export class Holdings {
@@ -32,8 +35,9 @@ export class Holdings {
     const count = blocks.reduce((sum, { points }) => sum + countOf(points), 0);
     entry.pointCount = count;
     if (count > 0) this.#keep(entry, blocks);
-    if (this.sample.pointCount >= (entry.isTop ? MAX_SAMPLE_POINTS : SAMPLED_POINTS)) return;
-    const share = Math.min(1, SAMPLED_POINTS / count);
+    const { each, until } = entry.isTop ? SAMPLING.top : SAMPLING.lower;
+    if (this.sample.pointCount >= until) return;
+    const share = Math.min(1, each / count);
     for (const block of blocks)
       this.sample.add(partOf(block, firstIndices(Math.ceil(share * countOf(block.points)))));
   }
