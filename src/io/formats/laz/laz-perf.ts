@@ -2,6 +2,7 @@
 // workers and Node, fetches the binary by URL, and checks and converts the arguments anew for every point.
 
 import wasmDataUrl from 'laz-perf/lib/laz-perf.wasm?url&inline';
+import { bytesOfDataUrl } from '../../../core/data-url.js';
 
 type Native = (...args: number[]) => number;
 
@@ -33,10 +34,7 @@ export class LazPerf {
   #decoderType = 0;
 
   static async load(): Promise<LazPerf> {
-    const text = atob(wasmDataUrl.slice(wasmDataUrl.indexOf(',') + 1));
-    const binary = new Uint8Array(text.length);
-    for (let i = 0; i < text.length; i++) binary[i] = text.charCodeAt(i);
-    const module = await WebAssembly.compile(binary);
+    const module = await WebAssembly.compile(bytesOfDataUrl(wasmDataUrl));
 
     const lazPerf = new LazPerf();
     const provided = lazPerf.#imports();

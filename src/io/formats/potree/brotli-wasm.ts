@@ -1,15 +1,14 @@
 import { BrotliDecStream, BrotliStreamResultCode, initSync } from 'brotli-dec-wasm/web';
 import wasmUrl from 'brotli-dec-wasm/web/bg.wasm?url&inline';
+import { bytesOfDataUrl } from '../../../core/data-url.js';
 import { PointloomError } from '../../../core/errors.js';
 import type { Bytes } from '../../bytes/source.js';
 
 let ready: Promise<unknown> | undefined;
 
 async function start(): Promise<unknown> {
-  // Not by `fetch`, which a Content Security Policy may keep from data URLs.
-  const wasm = Uint8Array.from(atob(wasmUrl.split(',')[1]), (letter) => letter.charCodeAt(0));
   try {
-    return initSync({ module: await WebAssembly.compile(wasm) });
+    return initSync({ module: await WebAssembly.compile(bytesOfDataUrl(wasmUrl)) });
   } catch (cause) {
     const message = `Brotli needs WebAssembly, which does not start here. Allow 'wasm-unsafe-eval' in the Content Security Policy.`;
     throw new PointloomError('UNSUPPORTED_FORMAT', message, { cause });

@@ -1,5 +1,6 @@
 import wasmDataUrl from 'draco3d/draco_decoder.wasm?url&inline';
 import start, { type Draco } from 'draco3d/draco_decoder_nodejs.js';
+import { bytesOfDataUrl } from '../../../core/data-url.js';
 import { PointloomError, messageOf } from '../../../core/errors.js';
 import { viewOf } from '../../bytes/source.js';
 import { SCALARS, type ScalarType } from '../../fields/scalars.js';
@@ -20,8 +21,7 @@ const TYPES: Record<number, ScalarType | undefined> = {
 let loading: Promise<Draco> | null = null;
 
 function load(): Promise<Draco> {
-  const text = atob(wasmDataUrl.slice(wasmDataUrl.indexOf(',') + 1));
-  return start({ wasmBinary: Uint8Array.from(text, (letter) => letter.charCodeAt(0)), printErr() {} });
+  return start({ wasmBinary: bytesOfDataUrl(wasmDataUrl), printErr() {} });
 }
 
 /** The count that the decoder will allocate for. It follows the header in a point cloud without metadata. */
