@@ -1,4 +1,4 @@
-import type { Rectangle, Sightings, Size } from '../backend.js';
+import type { Sightings, Size } from '../backend.js';
 
 /** The nearest point at each pixel. Of two at one depth, that with the higher id is kept. */
 export class Grid implements Sightings {
@@ -28,13 +28,14 @@ export class Grid implements Sightings {
     return this;
   }
 
-  cut({ x, y, width, height }: Rectangle): Sightings {
-    const part = new Grid({ width, height });
+  /** Takes on the part of `source` that starts at this pixel. */
+  copy(source: Grid, x: number, y: number): this {
+    const { width, height } = this;
     for (let row = 0; row < height; row++) {
-      const start = (y + row) * this.width + x;
-      part.depths.set(this.depths.subarray(start, start + width), row * width);
-      part.ids.set(this.ids.subarray(start, start + width), row * width);
+      const start = (y + row) * source.width + x;
+      this.depths.set(source.depths.subarray(start, start + width), row * width);
+      this.ids.set(source.ids.subarray(start, start + width), row * width);
     }
-    return part;
+    return this;
   }
 }

@@ -1,46 +1,37 @@
-import { CELL_MAX, INDEX_BITS } from '../../core/layout.js';
+import { INDEX_BITS } from '../../core/layout.js';
 import { isHidden } from '../../store/mask.js';
 import { isClipped } from '../../view/clip.js';
 import type { Projection } from '../../view/projection.js';
 import { blockRows } from '../../view/select.js';
 import type { Run } from '../selection.js';
 import type { Grid } from './grid.js';
+import { createProjector } from './project.js';
 
-const m = new Float64Array(16);
+// No frame is drawn during another, so all renderers share these.
+const projector = createProjector();
+const rows = new Float64Array(16);
 
 /** Draws each point of a run on the one pixel that it falls in. */
-export function rasterize(
-  { resident, cloud, first, end }: Run,
-  { near, far }: Projection,
-  layer: Grid,
-  clip: readonly number[],
-): void {
-  blockRows(cloud.placement, resident.block.bounds, m);
-  const [xx, xy, xd, xw, yx, yy, yd, yw, zx, zy, zd, zw, ox, oy, od, ow] = m;
+export function rasterize(run: Run, { near, far }: Projection, layer: Grid, clip: readonly number[]): void {
+  const { resident, cloud, first, end } = run;
   const { width, height, depths, ids } = layer;
-  const { cells } = resident.block;
+  blockRows(cloud.placement, resident.block.bounds, rows);
+  projector.project(run, rows, { width, height, near, far });
+
+  const { pixels, across, down, depths: pointDepths } = projector;
   const mask = resident.mask?.words;
   const clips = clip.length > 0;
-  const firstId = resident.slot * 2 ** INDEX_BITS;
-
+  const firstId = resident.slot << INDEX_BITS;
   for (let i = first; i < end; i++) {
-    const low = cells[2 * i];
-    const high = cells[2 * i + 1];
-    const x = low & CELL_MAX;
-    const y = high & CELL_MAX;
-    const z = (low >>> 21) | ((high >>> 21) << 11);
-    const perW = 1 / (xw * x + yw * y + zw * z + ow);
-    const column = (xx * x + yx * y + zx * z + ox) * perW;
-    const row = (xy * x + yy * y + zy * z + oy) * perW;
-    if (!(column >= 0 && column < width && row >= 0 && row < height)) continue;
-
-    const at = (row | 0) * width + (column | 0);
-    const depth = Math.fround(xd * x + yd * y + zd * z + od);
+    const at = pixels[i];
+    if (at < 0) continue;
+    const depth = pointDepths[i];
     const nearest = depths[at];
-    if (depth > nearest || depth < near || depth > far) continue;
-    if ((depth === nearest && firstId + i < ids[at]) || (mask && isHidden(mask, i))) continue;
-    if (clips && isClipped(clip, column / perW, row / perW, depth)) continue;
+    if (depth > nearest) continue;
+    const id = (firstId | i) >>> 0;
+    if ((depth === nearest && id < ids[at]) || (mask && isHidden(mask, i))) continue;
+    if (clips && isClipped(clip, across[i], down[i], depth)) continue;
     depths[at] = depth;
-    ids[at] = firstId + i;
+    ids[at] = id;
   }
 }

@@ -83,7 +83,7 @@ export class CpuRenderer implements Renderer {
   }
 
   readSightings(area: Rectangle): Promise<Sightings> {
-    return Promise.resolve(this.#picture.cut(area));
+    return Promise.resolve(new Grid(area).copy(this.#picture, area.x, area.y));
   }
 
   dispose(): void {

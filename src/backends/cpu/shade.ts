@@ -45,10 +45,12 @@ export function paint(
     (resident) => resident && frame.clouds[resident.shelf.index]?.paint,
   );
   const background = packColor(frame.background) | 0;
+  colors.fill(background);
   for (let at = 0; at < colors.length; at++) {
+    if (depths[at] === Infinity) continue;
     const slot = ids[at] >>> INDEX_BITS;
-    const own = depths[at] < Infinity ? paints[slot] : undefined;
-    colors[at] = own ? colorOf(own, values[slot], ids[at] & (BLOCK_POINTS - 1)) : background;
+    const own = paints[slot];
+    if (own) colors[at] = colorOf(own, values[slot], ids[at] & (BLOCK_POINTS - 1));
   }
 }
 
