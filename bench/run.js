@@ -19,7 +19,7 @@ const USAGE = `Usage: npm run bench -- [NAME...] [--points N] [--frames N] [--sc
   --frames N      Time N frames
   --scan FILE     The real scan to draw (default: the lion of ../shared/corpus)
   --out FOLDER    Write there (default: bench/results)
-  --against FILE  Fail if a speed-up is over 20% below that in a saved bench.json
+  --against FILE  Fail if a ratio is over 20% worse than in a saved bench.json
 
 Cases: ${cases.map(({ name }) => name).join(', ')}`;
 

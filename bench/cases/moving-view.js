@@ -14,6 +14,9 @@ async function run({ browser, ...settings }) {
     figures: { ...figures, mostRendered },
     checks: [
       { name: 'keeps to the budget', passed: mostRendered <= pointBudget },
+      { name: 'spends the budget', passed: mostRendered >= 0.9 * pointBudget },
+      // An eighth of the points lights at least about an eighth of the pixels, however sparse they are.
+      { name: 'draws a picture', passed: figures.litShare >= 0.1 && figures.colorAgreement >= 0.1 },
       { name: 'lights no other pixels', passed: figures.coverageAgreement >= 0.99 * figures.litShare },
     ],
     pictures,
