@@ -83,10 +83,11 @@ describe.each(backends)('on %s', (backend) => {
     const height = largest(rows, (height) => engine.resize(side, height));
     await context.annotate(`${side} a side, and ${side} × ${height}`);
 
-    await expectFlat(context, { rounds: 2 }, async (round) => {
+    // The browser keeps about 1 GB after its first picture this large, so the warm-up has one too.
+    await expectFlat(context, { rounds: 4 }, async () => {
       await expectCorners(engine, side, 3);
       await expectCorners(engine, 3, side);
-      if (round > 0) await expectCorners(engine, side, height);
+      await expectCorners(engine, side, height);
       await expectCorners(engine, WIDTH, HEIGHT);
       await engine.settle();
       expect(engine.metrics.current.gpuBytes + engine.metrics.current.cpuBytes).toBeLessThan(2e6);
