@@ -32,19 +32,21 @@ export class Watch {
 
   /**
    * Settles as `work` does, unless the calls that it makes before it first waits go wrong. Validation errors are
-   * caught too, since every use of a buffer that could not be allocated is one.
+   * caught too, since every use of a buffer that could not be allocated is one. So is every use of a pipeline
+   * that the driver could not compile, whose cause is an internal error.
    */
   async guard<T>(work: () => Promise<T>): Promise<T> {
     const device = this.#device;
     device.pushErrorScope('validation');
+    device.pushErrorScope('internal');
     device.pushErrorScope('out-of-memory');
     const working = new Promise<T>((resolve) => resolve(work()));
     working.catch(() => {}); // It is returned below, unless there is a better reason to give.
     // Older browsers reject these on a lost device.
     const pop = () => device.popErrorScope().catch(() => null);
-    const [outOfMemory, invalid] = await Promise.all([pop(), pop()]);
+    const [outOfMemory, internal, invalid] = await Promise.all([pop(), pop(), pop()]);
     if (outOfMemory) this.#listeners.onOutOfMemory?.();
-    const error = outOfMemory ?? invalid;
+    const error = outOfMemory ?? internal ?? invalid;
     if (error) throw new Error(`WebGPU refused the work: ${error.message}`);
     return working;
   }
