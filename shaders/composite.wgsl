@@ -26,6 +26,7 @@ fn fragmentAt(place: vec2f) -> Fragment {
   let key = picture[pixel.y * host.size.x + pixel.x].x;
   if (key == 0) { discard; }
   var color = unpack4x8unorm(colors[pixel.y * host.stride + pixel.x]).rgb;
+  if (host.isBgra != 0) { color = color.bgr; }
   if (host.isLinear != 0) {
     color = select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color <= vec3f(0.04045));
   }

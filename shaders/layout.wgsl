@@ -100,6 +100,7 @@ struct Host {
   stride: u32,
   logShift: f32,
   isLinear: u32,
+  isBgra: u32,
 }
 
 // The picture is cut into TILE_COLUMNS by TILE_ROWS tiles. A row of them has a bit for each.

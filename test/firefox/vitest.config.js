@@ -13,9 +13,12 @@ export default defineConfig({
     ...browser.test,
     name: 'webgpu',
     include: [
-      'test/engine/{appearance,clip,picking,pictures,sampling,style}.backends.test.js',
+      'test/engine/{appearance,clip,picking,pictures,sampling,style,tiles}.backends.test.js',
+      'test/engine/canvas.browser.test.js',
       'test/hosts/webgpu.browser.test.js',
     ],
+    // Such a canvas crashes Firefox on a software adapter, whoever draws on it.
+    testNamePattern: /^(?!.*takes rgba8unorm)/,
     provide: { ...browser.test.provide, backends: ['webgpu'] },
     browser: {
       ...browser.test.browser,

@@ -126,6 +126,13 @@ test('mid-grey stays mid-grey in sRGB, linear and multisampled targets, and in a
   expectOcclusion(await hostFrame(engine, { inPass: true }));
 });
 
+test('red stays red in a host when the engine also has a canvas that takes blue first', async () => {
+  const gpu = { requestAdapter: () => null, getPreferredCanvasFormat: () => 'bgra8unorm' };
+  const { engine, wall } = await setUp({ canvas: new OffscreenCanvas(SIZE, SIZE), gpu, edl: false });
+  wall.setStyle({ colorBy: 'solid', color: 'rgb(200, 100, 0)' });
+  expect((await hostFrame(engine))(37, 32)).toEqual([200, 100, 0]);
+});
+
 test('a host that draws on demand is asked until the picture is exact, and again for new points', async () => {
   const { engine, wall } = await setUp({ mode: 'custom', constraints: { pointBudget: 8000 } });
   let asked = 0;

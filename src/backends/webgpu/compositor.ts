@@ -10,9 +10,11 @@ export class Compositor {
   readonly #module: GPUShaderModule;
   readonly #uniforms: GPUBuffer;
   readonly #pipelines = new Map<string, GPURenderPipeline>();
+  readonly #isBgra: boolean;
 
-  constructor(device: GPUDevice) {
+  constructor(device: GPUDevice, isBgra: boolean) {
     this.#device = device;
+    this.#isBgra = isBgra;
     this.#module = device.createShaderModule({ label: 'composite', code: PRELUDE + source });
     this.#uniforms = device.createBuffer({
       size: HOST.bytes,
@@ -26,6 +28,7 @@ export class Compositor {
       depthCurve,
       logShift,
       isLinear: Number(isLinear),
+      isBgra: Number(this.#isBgra),
       size: [width, height],
       stride: strideOf(width),
     };

@@ -18,9 +18,9 @@ import { createKernels, Passes, PIXEL_BYTES, strideOf, type Kernels } from './pa
 const TIMESTAMP_BYTES = 32;
 const TALLY_BYTES = 12;
 
-/** A canvas in any but the preferred format costs the browser a copy a frame. A host's passes read RGBA. */
-function formatFor({ canvas, device, gpu = globalThis.navigator?.gpu }: RendererOptions): GPUTextureFormat {
-  return canvas && !device ? gpu.getPreferredCanvasFormat() : 'rgba8unorm';
+/** A canvas in any but the preferred format costs the browser a copy a frame, and can crash Firefox on Linux. */
+function formatFor({ canvas, gpu = globalThis.navigator?.gpu }: RendererOptions): GPUTextureFormat {
+  return (canvas && gpu?.getPreferredCanvasFormat?.()) ?? 'rgba8unorm';
 }
 
 export async function createWebGpuRenderer(options: RendererOptions): Promise<Renderer> {
@@ -79,7 +79,7 @@ class WebGpuRenderer implements Renderer {
     this.webgpuGuest = options.device && {
       composite: (target, shading) => {
         const { passes, frame } = this.#drawn();
-        (this.#compositor ??= new Compositor(device)).record(target, shading, passes, frame);
+        (this.#compositor ??= new Compositor(device, this.#isBgra)).record(target, shading, passes, frame);
       },
     };
     const { maxTextureDimension2D, maxStorageBufferBindingSize, maxBufferSize } = device.limits;
@@ -117,7 +117,9 @@ class WebGpuRenderer implements Renderer {
     this.#timestamps?.destroy();
     this.#context?.unconfigure();
     this.#last = null;
-    if (this.#ownsDevice) this.#device.destroy();
+    // Firefox hangs for good if a device is destroyed while a frame of it is being presented.
+    const destroy = () => this.#device.destroy();
+    if (this.#ownsDevice) this.#device.queue.onSubmittedWorkDone().then(destroy, destroy);
   }
 
   #draw(frame: Frame): Promise<FrameResult> {
