@@ -5,7 +5,7 @@ import type { Run } from '../selection.js';
 import wasmUrl from './project.wasm?url&inline';
 
 /** Places the points of one run at a time. Its arrays go by a point's index in its block. */
-export interface Projector {
+interface Projector {
   /** The pixel that a point falls in, or -1 if it is out of view. */
   pixels: Int32Array;
   /** x·w and y·w, which clipping goes by. */
