@@ -1,6 +1,6 @@
 // The page and the server are on two ports, and so on two origins. The server refuses HEAD and OPTIONS.
 
-import { beforeEach, expect, onTestFinished, test, vi } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { commands } from 'vitest/browser';
 import { buildLas, surveyPoints } from '../support/las-builder.js';
 import { isSame, noise, openRaw } from '../support/raw-format.js';
@@ -47,6 +47,47 @@ test.each([
 
 test('a server without CORS gets an error that says so', async () => {
   await expectError(openRaw(await serve(bytes)), 'NETWORK', /must allow CORS/);
+});
+
+describe("the browser's own cache", () => {
+  const lasting = (ETag) => ({ ...exposed(ETag), 'Cache-Control': 'max-age=3600' });
+
+  test('does not make one part of a file wait for another', async () => {
+    const url = await serve(bytes, { headers: lasting('"1"'), next: [{}, { silent: true }] });
+    const { file } = await openRaw(url, { retries: 0, stallTimeoutMs: 10_000 });
+    await takeRanges(url);
+    const stuck = file.read(100_000, 500).catch(() => 'stalled');
+    await vi.waitFor(async () => expect(await takeRanges(url)).toEqual(['100000-100499']), 5000);
+    expect(await Promise.race([file.read(150_000, 500), stuck])).toEqual(bytes.slice(150_000, 150_500));
+  });
+
+  test('does not give the start of a file that has changed', async () => {
+    const url = await serve(bytes, { headers: lasting('"1"') });
+    await openRaw(url);
+    const changed = noise(bytes.length, 7);
+    await commands.changeHost(url, base64(changed), { headers: lasting('"2"') });
+    const { file } = await openRaw(url);
+    for (const at of [0, 100_000]) expect(await file.read(at, 500)).toEqual(changed.slice(at, at + 500));
+  });
+
+  test('keeps a file that is read in order', async () => {
+    const points = surveyPoints(10_000);
+    const url = await serve(buildLas(points), { headers: lasting('"1"') });
+    await read(url);
+    await takeRanges(url);
+    expectPositions(await read(url), points);
+    const conditions = (await commands.takeRequests(url)).map(({ headers }) => headers['if-none-match']);
+    expect(new Set(conditions)).toEqual(new Set(['"1"']));
+  });
+
+  test("is used as a Request's `cache` says", async () => {
+    const url = await serve(bytes, { headers: lasting('"1"') });
+    for (const wanted of [['0-65535', '100000-100499'], []]) {
+      const { file } = await openRaw(new Request(url, { cache: 'force-cache' }));
+      expect(await file.read(100_000, 500)).toEqual(bytes.slice(100_000, 100_500));
+      expect(await takeRanges(url)).toEqual(wanted);
+    }
+  });
 });
 
 test.each([

@@ -50,6 +50,8 @@ function answer(request, response, habits) {
   if (habits.silent) return;
   if (habits.hangUp) return response.destroy();
   if (status || request.method !== 'GET') return response.writeHead(status ?? 403, headers).end();
+  if (headers?.ETag && request.headers['if-none-match'] === headers.ETag)
+    return response.writeHead(304, headers).end();
 
   const file = gzip ? gzipSync(habits.bytes) : habits.bytes;
   const range = ranges && /^bytes=(\d+)-(\d*)$/.exec(request.headers.range ?? '');

@@ -128,6 +128,7 @@ class RangeSource implements OwnedSource {
     reply?: Response,
   ): AsyncGenerator<Uint8Array> {
     const begin = at;
+    const isOneOfMany = end < Infinity;
     const known = this.#head.subarray(at, end);
     yield known;
     at += known.length;
@@ -139,7 +140,7 @@ class RangeSource implements OwnedSource {
       // To ask past the end would bring an error, which many hosts send without CORS headers.
       const from = this.size === null && at > begin ? at - 1 : at;
       try {
-        reply ??= await this.#remote.get(`${from}-${end === Infinity ? '' : end - 1}`, signal);
+        reply ??= await this.#remote.get(`${from}-${end === Infinity ? '' : end - 1}`, signal, isOneOfMany);
         let reached = from;
         for await (const piece of this.#checkedPieces(reply, from, end, signal)) {
           const fresh = piece.subarray(at - reached);

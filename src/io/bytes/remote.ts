@@ -49,15 +49,15 @@ export class Remote {
     return new Retries(this.access, this.#withOwn(signal));
   }
 
-  /** Asks once for the whole file, or for a range such as `0-99`. */
-  async get(range: string | null, callerSignal?: AbortSignal): Promise<Response> {
+  /** Asks once for the whole file, or for a range such as `0-99`. `isOneOfMany` if others may go at the same time. */
+  async get(range: string | null, callerSignal?: AbortSignal, isOneOfMany = false): Promise<Response> {
     const signal = this.#withOwn(callerSignal);
     throwIfAborted(signal);
     const stall = new AbortController();
     const either = signal ? AbortSignal.any([signal, stall.signal]) : stall.signal;
     let response: Response;
     try {
-      response = await this.#unlessStalled(untilAborted(this.#send(range, either), signal));
+      response = await this.#unlessStalled(untilAborted(this.#send(range, either, isOneOfMany), signal));
     } catch (cause) {
       stall.abort();
       throwIfAborted(signal);
@@ -93,16 +93,26 @@ export class Remote {
     return new ReadableStream({ pull, cancel: () => cancel(reader) }, { highWaterMark: 0 });
   }
 
-  async #send(range: string | null, signal: AbortSignal): Promise<Response> {
+  async #send(range: string | null, signal: AbortSignal, isOneOfMany: boolean): Promise<Response> {
     const headers = new Headers(this.#request?.headers);
     if (range) headers.set('Range', `bytes=${range}`);
     else headers.delete('Range');
     // A plain object, so that a `fetch` option can spread the headers.
     const init: RequestInit = { headers: Object.fromEntries(headers), signal };
-    // Only the server can vouch for what the persistent cache holds.
-    if (this.#hasFailed || this.access.cache) init.cache = 'no-store';
+    const cache = this.#cacheMode(range, isOneOfMany);
+    if (cache) init.cache = cache;
     const send = this.access.fetch ?? fetch;
     return send(this.#request?.clone() ?? this.url.href, init);
+  }
+
+  /** How a request uses the browser's own cache, where that is not left to the browser or the user's Request. */
+  #cacheMode(range: string | null, isOneOfMany: boolean): RequestCache | null {
+    // Only the server can vouch for what the persistent cache holds.
+    if (this.#hasFailed || this.access.cache) return 'no-store';
+    if (!range || (this.#request?.cache ?? 'default') !== 'default') return null;
+    // Chromium's cache lets one request for a URL through at a time. What does use it must be checked with the
+    // server, or a stale start would be joined to fresh parts.
+    return isOneOfMany ? 'no-store' : 'no-cache';
   }
 
   #withOwn(signal?: AbortSignal): AbortSignal | undefined {
