@@ -2,6 +2,7 @@
 
 import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { commands } from 'vitest/browser';
+import { open } from '../../src/io/index.ts';
 import { buildLas, surveyPoints } from '../support/las-builder.js';
 import { isSame, noise, openRaw } from '../support/raw-format.js';
 import { expectError, expectPositions, read } from './read.js';
@@ -31,6 +32,13 @@ test('LAZ is read with Content-Range hidden, through a 503 and a drop, by GET al
   const url = await serve(buildLas(points, { laz: { chunks: 5000 } }), { headers: CORS, next });
   expectPositions(await read(url, { retryDelayMs: 1 }), points);
   expect(new Set((await commands.takeRequests(url)).map(({ method }) => method))).toEqual(new Set(['GET']));
+});
+
+test('the table at the end of a LAZ file is fetched once', async () => {
+  const file = buildLas(surveyPoints(30_000), { laz: { chunks: 5000 } });
+  const url = await serve(file, { headers: exposed('"1"') });
+  await (await open(url)).close();
+  expect(await takeRanges(url)).toEqual(['0-65535', expect.stringMatching(`-${file.length - 1}$`)]);
 });
 
 test.each([

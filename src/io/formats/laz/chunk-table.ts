@@ -22,6 +22,8 @@ const POINTER_BYTES = 8;
 const TABLE_HEADER_BYTES = 8;
 const MAX_ENTRY_BYTES = 16;
 const MAX_ENTRIES = 1 << 22;
+/** Enough for most tables, to save a request. */
+const FIRST_READ_BYTES = 1 << 14;
 
 async function readPointer({ bytes }: LasFile, at: number, signal?: AbortSignal): Promise<number> {
   const pointer = await bytes.read(at, POINTER_BYTES, signal);
@@ -34,13 +36,13 @@ async function readEntries(
   { start, end }: Omit<ChunkIndex, 'entries'>,
   signal?: AbortSignal,
 ): Promise<TableEntry[] | null> {
-  // Enough for most tables, to save a request.
-  let table = await bytes.read(end, 1 << 14, signal);
+  let table = await bytes.read(end, FIRST_READ_BYTES, signal);
   if (table.length < TABLE_HEADER_BYTES || viewOf(table).getUint32(0, true) !== 0) return null;
   const count = viewOf(table).getUint32(4, true);
   if (count > Math.min(end - start, MAX_ENTRIES)) return null;
   const maxBytes = TABLE_HEADER_BYTES + (count + 1) * MAX_ENTRY_BYTES;
-  if (maxBytes > table.length) table = await bytes.read(end, maxBytes, signal);
+  const mayGoOn = table.length === FIRST_READ_BYTES && maxBytes > FIRST_READ_BYTES;
+  if (mayGoOn) table = await bytes.read(end, maxBytes, signal);
 
   const decoder = new IntegerDecoder(table.subarray(TABLE_HEADER_BYTES));
   const entries: TableEntry[] = [];
