@@ -1,5 +1,6 @@
 // sensor_msgs/PointCloud2, whose points are laid out alike in ROS 1 and ROS 2.
 
+import { bytesOfBase64 } from '../core/base64.js';
 import { checkNumber, checkObject, checkString, invalid } from '../core/check.js';
 import type { PointChunk } from '../core/chunk.js';
 import { SCALARS, fitsFloat32, gather, type Place, type ScalarType } from '../io/fields/scalars.js';
@@ -50,15 +51,6 @@ const DATATYPES = new Map<number, ScalarType>([
 const WHOLE = { min: 0, integer: true };
 /** The name that PCL gives to padding. */
 const PADDING = '_';
-
-function bytesOfBase64(text: string): Uint8Array {
-  const native = Uint8Array as { fromBase64?: (text: string) => Uint8Array };
-  if (native.fromBase64) return native.fromBase64(text);
-  const binary = atob(text);
-  const bytes = new Uint8Array(binary.length);
-  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
-  return bytes;
-}
 
 function dataOf(data: unknown): DataView {
   const isBytes = Array.isArray(data) && data.every((byte: number) => byte === (byte & 255));

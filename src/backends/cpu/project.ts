@@ -1,4 +1,4 @@
-import { bytesOfDataUrl } from '../../core/data-url.js';
+import { bytesOfDataUrl } from '../../core/base64.js';
 import { BLOCK_POINTS, CELL_MAX } from '../../core/layout.js';
 import type { Window } from '../../view/select.js';
 import type { Run } from '../selection.js';

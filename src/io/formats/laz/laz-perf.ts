@@ -2,7 +2,7 @@
 // workers and Node, fetches the binary by URL, and checks and converts the arguments anew for every point.
 
 import wasmDataUrl from 'laz-perf/lib/laz-perf.wasm?url&inline';
-import { bytesOfDataUrl } from '../../../core/data-url.js';
+import { bytesOfDataUrl } from '../../../core/base64.js';
 
 type Native = (...args: number[]) => number;
 

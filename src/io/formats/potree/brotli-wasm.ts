@@ -1,6 +1,6 @@
 import { BrotliDecStream, BrotliStreamResultCode, initSync } from 'brotli-dec-wasm/web';
 import wasmUrl from 'brotli-dec-wasm/web/bg.wasm?url&inline';
-import { bytesOfDataUrl } from '../../../core/data-url.js';
+import { bytesOfDataUrl } from '../../../core/base64.js';
 import { PointloomError } from '../../../core/errors.js';
 import type { Bytes } from '../../bytes/source.js';
 

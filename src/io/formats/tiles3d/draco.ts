@@ -1,6 +1,6 @@
 import wasmDataUrl from 'draco3d/draco_decoder.wasm?url&inline';
 import start, { type Draco } from 'draco3d/draco_decoder_nodejs.js';
-import { bytesOfDataUrl } from '../../../core/data-url.js';
+import { bytesOfDataUrl } from '../../../core/base64.js';
 import { PointloomError, messageOf } from '../../../core/errors.js';
 import { viewOf } from '../../bytes/source.js';
 import { SCALARS, type ScalarType } from '../../fields/scalars.js';
