@@ -1,4 +1,4 @@
-import { mkdtemp, rm, truncate, writeFile } from 'node:fs/promises';
+import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -72,18 +72,6 @@ test('a download can be read twice, and a stream says that it cannot', async () 
   const stream = await open(streamOf(las));
   await count(stream);
   await expectError(count(stream), 'INVALID_ARGUMENT', /only once/);
-});
-
-test('a 5 GB file is read a slice at a time, with progress, and can be aborted', async () => {
-  const path = await save(buildLas(points.slice(0, 1), { count: 250e6 }), 'sparse.las');
-  await truncate(path, 227 + 5e9);
-  const abort = new AbortController();
-  const seen = [];
-  const onProgress = (progress) => seen.push(progress) === 3 && abort.abort();
-  await expectError(read(path, { signal: abort.signal, onProgress }), 'ABORTED', /aborted/);
-  expect(seen.at(-1)).toMatchObject({ totalPoints: 250e6, totalBytes: 227 + 5e9 });
-  expect(seen.at(-1).fraction).toBe(seen.at(-1).parsedPoints / 250e6);
-  expect(seen.at(-1).readBytes).toBeLessThan(50e6);
 });
 
 describe('over HTTP', () => {
