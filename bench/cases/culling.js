@@ -1,5 +1,5 @@
 import * as drawing from '../lib/drawing.js';
-import { median } from '../lib/statistics.js';
+import { median, ratioByTurn } from '../lib/statistics.js';
 
 const SHARE = 0.1;
 
@@ -10,7 +10,7 @@ async function run({ browser, points, frames }) {
   const { figures, pictures } = drawing.compareSides(sides);
   const times = { wholeMs: median(wholeMs), partMs: median(partMs) };
   return {
-    figures: { ...figures, ...times, ratio: times.wholeMs / times.partMs, renderedPoints },
+    figures: { ...figures, ...times, ratio: ratioByTurn(wholeMs, partMs), renderedPoints },
     checks: [
       { name: 'sees a tenth', passed: Math.abs(inView - SHARE) < 0.005 },
       ...drawing.samePicture(figures),

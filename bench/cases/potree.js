@@ -5,7 +5,7 @@ import { generateTown } from '../../dist/bench-support.js';
 import { buildPotree2 } from '../../test/support/potree-builder.js';
 import * as drawing from '../lib/drawing.js';
 import { comparePictures, decodePicture } from '../lib/pictures.js';
-import { median } from '../lib/statistics.js';
+import { median, ratioByTurn } from '../lib/statistics.js';
 
 /** As PotreeConverter 2 has them. */
 const OCTREE = { grid: 128, leafPoints: 10_000, step: 4 };
@@ -50,8 +50,9 @@ async function run(settings) {
   const pictures = { pointloom: decodePicture(sides[0].picture), potree: decodePicture(sides[1].picture) };
   const agreement = comparePictures(pictures.pointloom, pictures.potree, drawing.SCENE.background);
   const adapters = Object.fromEntries(sides.map(({ name, adapter }) => [name, adapter]));
+  const speedup = ratioByTurn(potree.timesMs, pointloom.timesMs);
   return {
-    figures: { pointloom, potree, speedup: potree.frameMs / pointloom.frameMs, ...agreement, adapters },
+    figures: { pointloom, potree, speedup, ...agreement, adapters },
     checks: [
       {
         name: 'about as many points',

@@ -1,5 +1,5 @@
 import { open } from 'pointloom/io';
-import { median, millions } from './statistics.js';
+import { median, millions, ratioByTurn } from './statistics.js';
 
 /** All the chunks of a file. */
 export async function decodeWithPointloom(bytes, options) {
@@ -21,7 +21,7 @@ export async function raceReaders(readers, frames) {
   }
   const count = ours.reduce((sum, { positions }) => sum + positions.length / 3, 0);
   const [rate, peerRate] = timesMs.map((times) => (1000 * count) / median(times));
-  return { ours, theirs, figures: { count, rate, peerRate, ratio: rate / peerRate } };
+  return { ours, theirs, figures: { count, rate, peerRate, ratio: ratioByTurn(timesMs[1], timesMs[0]) } };
 }
 
 export const rateColumns = (peer) => ({

@@ -1,7 +1,7 @@
 // What the cases that draw beside a peer have in common.
 
 import { comparePictures, decodePicture } from './pictures.js';
-import { median } from './statistics.js';
+import { median, ratioByTurn } from './statistics.js';
 
 /** No point of the town has the background's colour, so it tells drawn pixels from empty ones. */
 export const SCENE = { width: 1280, height: 720, pointSize: 2, background: [255, 0, 255, 255] };
@@ -40,12 +40,10 @@ export const samePicture = ({ coverageAgreement, colorAgreement }) => [
 export function compareSides(sides, peerName = 'three') {
   const [pointloom, peer] = sides;
   const [ours, theirs] = [pointloom, peer].map(({ picture }) => decodePicture(picture));
-  const pointloomMs = median(pointloom.timesMs);
-  const peerMs = median(peer.timesMs);
   const figures = {
-    pointloomMs,
-    peerMs,
-    speedup: peerMs / pointloomMs,
+    pointloomMs: median(pointloom.timesMs),
+    peerMs: median(peer.timesMs),
+    speedup: ratioByTurn(peer.timesMs, pointloom.timesMs),
     ...comparePictures(ours, theirs, SCENE.background),
     timesMs: { pointloom: pointloom.timesMs, [peerName]: peer.timesMs },
     adapters: Object.fromEntries(sides.map(({ name, adapter }) => [name, adapter])),
