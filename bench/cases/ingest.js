@@ -1,4 +1,4 @@
-import { median, millions } from '../lib/statistics.js';
+import { median, millions, ratioByTurn } from '../lib/statistics.js';
 
 const PUSH_POINTS = 100_000;
 
@@ -20,7 +20,7 @@ async function run({ browser, points, ...settings }) {
       smallRate: rateOf(small),
       largeRate: rateOf(large),
       threeRate: rateOf(three) / 10,
-      costRatio: rateOf(small) / rateOf(large),
+      costRatio: ratioByTurn(large.timesMs, small.timesMs),
       longestTaskMs: Math.max(small.longestTaskMs, large.longestTaskMs),
       adapters: { Pointloom: large.adapter, [three.name]: three.adapter },
     },
